@@ -1,0 +1,1 @@
+"""One-loop matching of effective field theories by covariant diagrams."""
