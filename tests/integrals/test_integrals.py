@@ -12,7 +12,7 @@ from sympy import Rational as R
 from covgen.integrals import numeric, scalar
 from covgen.integrals.master import EPS, MU, MasterIntegral, scalar_finite_part, scalar_pole, to_rational
 
-M = sympy.Symbol("M", positive=True)
+M = sympy.Symbol("M")
 L = sympy.log(M**2 / MU**2)
 
 # (heavy power, light power): the entries for 0, 1, ... contractions, without their power of M.
