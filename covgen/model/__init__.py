@@ -1,0 +1,1 @@
+"""Reading and checking models, and the expression language in which they are written."""
