@@ -1,0 +1,172 @@
+"""Products of flavour tensors with open and summed indices, in canonical form.
+
+An index that is zero or positive is open: in a term, it is the position of the field that carries it.
+A negative index is summed. It may stand on more than two factors, as the masses of heavy flavours do.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cache
+from typing import Any, NamedTuple
+
+from covgen.algebra.polynomial import Polynomial
+from covgen.algebra.symbols import DELTA, LABEL, FlavourSet, Symbol
+
+
+class Tensor(NamedTuple):
+    symbol: Symbol
+    indices: tuple[int, ...]
+    power: int = 1
+
+
+class Flavour:
+    """A canonical product of tensors, with summed indices -1 ... -`summed`. Equal products are one object."""
+
+    __slots__ = ("order", "summed", "tensors")
+
+    def __init__(self, tensors: tuple[Tensor, ...]) -> None:
+        self.tensors = tensors
+        self.order = sum(tensor.symbol.order * tensor.power for tensor in tensors)
+        self.summed = -min([0, *(index for tensor in tensors for index in tensor.indices)])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return intern, (self.tensors,)
+
+    def __repr__(self) -> str:
+        return " ".join(f"{s.name}{'~' * s.conjugated}{list(i)}{f'^{p}' * (p != 1)}" for s, i, p in self.tensors)
+
+
+# A flavour tensor of couplings: the sum of each product of tensors times its polynomial.
+Coefficient = dict[Flavour, Polynomial]
+
+
+@cache
+def intern(tensors: tuple[Tensor, ...]) -> Flavour:
+    """The product of tensors that are already in canonical form."""
+    return Flavour(tensors)
+
+
+PLAIN = intern(())
+
+
+def delta(flavours: FlavourSet, first: int, second: int) -> Tensor:
+    return Tensor(Symbol(DELTA, "delta", sets=(flavours, flavours)), (first, second))
+
+
+def label(number: int, position: int) -> Tensor:
+    """Says that open index `number` of a named operator sits on the field at `position`."""
+    return Tensor(Symbol(LABEL, str(number)), (position,))
+
+
+def product(tensors: Iterable[Tensor]) -> tuple[Flavour, int]:
+    """The canonical form of a product, and the integer (a sign, traces of 1, or zero) that multiplies it."""
+    return _canonical(tuple(tensors))
+
+
+@cache
+def _canonical(tensors: tuple[Tensor, ...]) -> tuple[Flavour, int]:
+    remaining, number = _contract_deltas(tensors)
+    powers: dict[tuple[Symbol, tuple[int, ...]], int] = {}
+    for symbol, indices, power in remaining:
+        powers[symbol, indices] = powers.get((symbol, indices), 0) + power
+    merged = tuple(Tensor(symbol, indices, power) for (symbol, indices), power in powers.items() if power)
+    ranges = {i: size for t in remaining for i, (_, size) in zip(t.indices, t.symbol.sets) if i < 0}
+    for index, size in ranges.items():
+        if not any(index in tensor.indices for tensor in merged):
+            number *= size
+    ordered, sign = _order(merged)
+    return intern(ordered), number * sign
+
+
+def _contract_deltas(tensors: tuple[Tensor, ...]) -> tuple[list[Tensor], int]:
+    """Sum over the deltas with a summed index; the others move all they can to their lowest index."""
+    sets = {i: t.symbol.sets[0] for t in tensors if t.symbol.sort == DELTA for i in t.indices}
+    classes = {index: {index} for index in sets}
+    for symbol, indices, _ in tensors:
+        if symbol.sort == DELTA:
+            joined = classes[indices[0]] | classes[indices[1]]
+            classes.update(dict.fromkeys(joined, joined))
+    lowest = {index: min(members, key=lambda i: (i < 0, i)) for index, members in classes.items()}
+    kept = [
+        tensor._replace(indices=tuple(lowest.get(i, i) for i in tensor.indices))
+        for tensor in tensors
+        if tensor.symbol.sort != DELTA
+    ]
+    number = 1
+    for index, first in lowest.items():
+        if index >= 0 and index != first:
+            kept.append(delta(sets[index], first, index))
+        elif index == first < 0 and not any(index in tensor.indices for tensor in kept):
+            number *= sets[index].size
+    return kept, number
+
+
+_UNSEEN = 10**6
+
+
+def _order(tensors: tuple[Tensor, ...]) -> tuple[tuple[Tensor, ...], int]:
+    """The first of all ways to write the product, found one factor at a time by following every tie."""
+    states: list[tuple[tuple[Tensor, ...], dict[int, int], int]] = [(tensors, {}, 1)]
+    ordered = []
+    for _ in tensors:
+        best: Any = None
+        followers = []
+        for rest, names, sign in states:
+            for place, (symbol, written, power) in enumerate(rest):
+                for indices, flip in _images(symbol, written):
+                    extended = dict(names)
+                    renamed = tuple(i if i >= 0 else extended.setdefault(i, -1 - len(extended)) for i in indices)
+                    ranks = tuple(i if i >= 0 else _UNSEEN - i for i in renamed)
+                    key = (min(ranks), symbol, ranks, power, renamed)
+                    if best is None or key < best:
+                        best, followers = key, []
+                    if key == best:
+                        followers.append((rest[:place] + rest[place + 1 :], extended, sign * flip ** abs(power)))
+        ordered.append(Tensor(best[1], best[4], best[3]))
+        states = followers
+    signs = {sign for _, _, sign in states}
+    return tuple(ordered), signs.pop() if len(signs) == 1 else 0
+
+
+def _images(symbol: Symbol, indices: tuple[int, ...]) -> list[tuple[tuple[int, ...], int]]:
+    found = [(tuple(indices[k] for k in s.permutation), s.sign) for s in symbol.symmetries if not s.conjugate]
+    return found or [(indices, 1)]
+
+
+def _moved(flavour: Flavour, places: tuple[int, ...], shift: int) -> tuple[Tensor, ...]:
+    return tuple(
+        Tensor(symbol, tuple(places[i] if i >= 0 else i - shift for i in indices), power)
+        for symbol, indices, power in flavour.tensors
+    )
+
+
+SUMMED = -100  # in `places`, SUMMED, SUMMED - 1, ... turn open indices into summed ones
+
+
+@cache
+def relabel(flavour: Flavour, places: tuple[int, ...]) -> tuple[Flavour, int]:
+    """Open index i becomes places[i]."""
+    return _canonical(_moved(flavour, places, 0)) if flavour.tensors else (flavour, 1)
+
+
+@cache
+def join(
+    first: Flavour, places: tuple[int, ...], second: Flavour, other_places: tuple[int, ...]
+) -> tuple[Flavour, int]:
+    """The product of two flavour structures, each relabelled."""
+    return _canonical(_moved(first, places, 0) + _moved(second, other_places, first.summed))
+
+
+@cache
+def conjugate(flavour: Flavour) -> tuple[Flavour, int]:
+    tensors, sign = [], 1
+    for symbol, indices, power in flavour.tensors:
+        hermitian = next((s for s in symbol.symmetries if s.conjugate), None)
+        if hermitian:
+            tensors.append(Tensor(symbol, tuple(indices[k] for k in hermitian.permutation), power))
+            sign *= hermitian.sign ** abs(power)
+        else:
+            tensors.append(Tensor(symbol.conjugate(), indices, power))
+    result, number = product(tensors)
+    return result, sign * number
