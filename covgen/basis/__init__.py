@@ -1,0 +1,1 @@
+"""Identities, reduction, field redefinitions, evanescent shifts and named bases."""

@@ -1,0 +1,1 @@
+"""Tree level, the X matrix, and the loops of a model."""
