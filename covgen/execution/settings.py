@@ -4,6 +4,7 @@ import math
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from covgen.errors import InputError
 
@@ -28,6 +29,13 @@ def allocated_cores() -> int:
     return cores
 
 
+class Limits(NamedTuple):
+    """What one job may take."""
+
+    seconds: float | None = None
+    memory: int | None = None
+
+
 @dataclass(frozen=True)
 class Settings:
     """The options of a run.
@@ -44,7 +52,8 @@ class Settings:
         time_limit: the seconds that one job may take.
         memory_limit: the bytes that one worker may hold, its FORM included.
         scratch: the folder for temporary files; None for that of the allocation.
-        small_stage: a stage estimated at fewer seconds is computed on the spot; None for a default that suits the mode.
+        small_stage: a stage estimated at fewer seconds is computed on the spot; None for the mode's default.
+        timings: a JSON file that receives the time of every stage and job.
         progress: whether long stages report to standard error.
         dry_run: list the jobs and stop.
     """
@@ -61,6 +70,7 @@ class Settings:
     memory_limit: int | None = None
     scratch: Path | None = None
     small_stage: float | None = None
+    timings: Path | None = None
     progress: bool = True
     dry_run: bool = False
 
@@ -68,7 +78,7 @@ class Settings:
         # Python callers also write cache=True, cache=False and paths as text.
         if isinstance(self.cache, bool):
             object.__setattr__(self, "cache", default_cache_folder() if self.cache else None)
-        for name in ("cache", "emit_form", "cluster", "job_array", "scratch"):
+        for name in ("cache", "emit_form", "cluster", "job_array", "scratch", "timings"):
             if (path := getattr(self, name)) is not None:
                 object.__setattr__(self, name, Path(os.path.expanduser(path)).absolute())
         self._check_numbers()
@@ -78,6 +88,11 @@ class Settings:
             raise InputError("--scheduler, --cluster and --job-array exclude each other: give one of them")
         if self.emit_form and self.job_array:
             raise InputError("--emit-form runs every FORM program anew, so it cannot be combined with --job-array")
+
+    @property
+    def limits(self) -> Limits:
+        """The limits of one job."""
+        return Limits(self.time_limit, self.memory_limit)
 
     def _check_numbers(self) -> None:
         for name in ("jobs", "array_tasks", "memory_limit"):

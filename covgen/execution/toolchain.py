@@ -67,3 +67,12 @@ def _source_hash() -> str:
             for path in (Path(folder, name) for name in sorted(names) if not name.startswith(".")):
                 digest.update(f"\0{path.relative_to(root)}\0".encode() + path.read_bytes())
     return digest.hexdigest()[:32]
+
+
+def require_fingerprint(expected: str, who: str) -> None:
+    """Refuse to compute for a run whose covgen or FORM is not the one here."""
+    if fingerprint() != expected:
+        raise CovgenError(
+            f"{who} has another covgen, sympy or FORM ({fingerprint()}) than the run ({expected}). "
+            "Install the same versions everywhere, and set the same $FORM."
+        )

@@ -52,8 +52,11 @@ class _Pipe:
         text, self._unread = self._unread, ""
         return text
 
+    def has_data(self, seconds: float) -> bool:
+        return bool(select.select([self], [], [], seconds)[0])
+
     def read_within(self, seconds: float) -> str:
-        if not select.select([self], [], [], seconds)[0]:
+        if not self.has_data(seconds):
             raise EOFError
         return self.read()
 
@@ -105,9 +108,15 @@ class Link(FormLink):
         try:
             self.write(script)
             # The preprocessor variable makes FORM answer even if there is no expression to read.
-            return list(self.read([*expressions, "`VERSION_'"]))[:-1]
+            answers = list(self.read([*expressions, "`VERSION_'"]))[:-1]
+            # FORM still answers after some errors, and python-form may see the answer before the complaint.
+            while self._messages.has_data(0):
+                self._messages.read()
         except (EOFError, BrokenPipeError, FormError):
             raise self._stopped() from None
+        if "-->" in self._messages.tail or "==>" in self._messages.tail:
+            raise self._stopped()
+        return answers
 
     def close(self) -> None:
         """Do nothing: python-form calls this at FORM's first error, before the rest of the log has arrived."""
