@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import partial
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
@@ -24,18 +25,14 @@ LINE_TYPES = (
 )
 
 
-def _one_of(*choices: str) -> BeforeValidator:
+def _one_of(choices: tuple[str, ...], value: Any) -> str:
     """A word out of a list, in any letter case and with any spacing."""
-
-    def choose(value: Any) -> str:
-        word = " ".join(re.split(r"[\s_-]+", str(value).strip())).lower()
-        for choice in choices:
-            if word == choice.lower():
-                return choice
-        hint = did_you_mean(word, choices) or f"; the choices are {', '.join(choices)}"
-        raise ValueError(f"unknown value {str(value)[:60]!r}{hint}")
-
-    return BeforeValidator(choose)
+    word = " ".join(re.split(r"[\s_-]+", str(value).strip())).lower()
+    for choice in choices:
+        if word == choice.lower():
+            return choice
+    hint = did_you_mean(word, choices) or f"; the choices are {', '.join(choices)}"
+    raise ValueError(f"unknown value {str(value)[:60]!r}{hint}")
 
 
 def _name(value: str) -> str:
@@ -106,11 +103,11 @@ class _ParticleTable(_Table):
 
 
 class FieldTable(_ParticleTable):
-    type: Annotated[str, _one_of(*FIELD_TYPES)]
+    type: Annotated[str, BeforeValidator(partial(_one_of, FIELD_TYPES))]
 
 
 class LineTable(_ParticleTable):
-    type: Annotated[str, _one_of(*LINE_TYPES)]
+    type: Annotated[str, BeforeValidator(partial(_one_of, LINE_TYPES))]
     cs: NumberText | None = None
 
 
@@ -126,19 +123,19 @@ def _symmetry(value: Any) -> Any:
     """A named symmetry of a matrix is one generator."""
     if not isinstance(value, str):
         return value
-    word = _one_of("symmetric", "antisymmetric", "hermitian").func(value)  # type: ignore[call-arg]
+    word = _one_of(("symmetric", "antisymmetric", "hermitian"), value)
     return [{"permutation": [2, 1], "sign": -1 if word == "antisymmetric" else 1, "conjugate": word == "hermitian"}]
 
 
 class CouplingTable(_Table):
     real: bool = False
-    indices: list[Identifier] = Field(default=[], max_length=8)
-    symmetry: Annotated[list[GeneratorTable], BeforeValidator(_symmetry)] = []
+    indices: list[Identifier] = Field(default=[], max_length=16)
+    symmetry: Annotated[list[GeneratorTable], BeforeValidator(_symmetry)] = Field(default=[], max_length=12)
     order: int | None = Field(default=None, ge=0, le=20)
 
 
 class InsertionTable(_Table):
-    kind: Annotated[str, _one_of("U", "Z", "Zdag")] = "U"
+    kind: Annotated[str, BeforeValidator(partial(_one_of, ("U", "Z", "Zdag")))] = "U"
     row: str
     column: str
     value: str

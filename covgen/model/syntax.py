@@ -42,22 +42,41 @@ TIMES: "*" | "/"
 """
 
 FUNCTIONS = ("bar", "cc", "dual", "sqrt", "D")
+# Each with its number of indices; eps may have more.
+TENSORS = {"tau": 3, "gen": 3, "fabc": 3, "delta": 2, "eps": 2}
+DIRAC_MATRICES = {"gamma": 1, "sigma": 2, "gamma5": 0, "PL": 0, "PR": 0}
+# D is free, since a bracket tells the derivative from a field.
+RESERVED = frozenset([*FUNCTIONS, *TENSORS, *DIRAC_MATRICES, "I"]) - {"D"}
 
 
 class Place(NamedTuple):
-    """A text in the expression language, with the words that tell a user where it stands."""
+    """A text in the expression language, with the words that tell a user where it stands.
+
+    A text that covgen put together lists the user's `parts` in it, each with its offset.
+    """
 
     where: str
     text: str
+    parts: tuple[tuple[int, Any], ...] = ()
+
+    def _part_at(self, position: int) -> tuple["Place", int]:
+        for offset, part in self.parts:
+            if offset <= position < offset + len(part.text):
+                return part, position - offset
+        return self.parts[0][1], 0
 
     def at(self, position: int) -> str:
         """The file, the piece and the column of a character."""
+        if self.parts:
+            return Place.at(*self._part_at(position))
         before = self.text[:position]
         line = f"line {before.count(chr(10)) + 1}, " if "\n" in self.text.strip() else ""
         return f"{self.where}, {line}column {position - before.rfind(chr(10))}"
 
     def error(self, position: int, cause: str) -> InputError:
         """The error for a fault at a character, with the text around it."""
+        if self.parts:
+            return Place.error(*self._part_at(position), cause)
         start = max(self.text.rfind("\n", 0, position) + 1, position - 60)
         excerpt = "".join(c if c.isprintable() else " " for c in self.text[start : position + 40].split("\n")[0])
         return InputError(f"{self.at(position)}: {cause}\n    {excerpt}\n    {' ' * (position - start)}^")
