@@ -1,0 +1,43 @@
+"""What the formats need to know of an operator, from its text and the tables of the model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+from covgen.model import syntax
+
+_FERMIONS = ("dirac", "majorana", "left", "right")
+
+
+def operator_tree(text: str, name: str = "") -> syntax.Node:
+    return syntax.parse(syntax.Place(f"the operator {name}".strip(), text))
+
+
+def is_fermion(table: dict[str, Any]) -> bool:
+    return str(table.get("type", "")).strip().lower() in _FERMIONS
+
+
+def factors_of(node: syntax.Node) -> Iterator[syntax.Node]:
+    """Every name, derivative and function in the first term of an expression, as often as it occurs."""
+    if isinstance(node, syntax.Sum):
+        yield from factors_of(node.terms[0])
+    elif isinstance(node, syntax.Product):
+        for factor in node.factors:
+            yield from factors_of(factor)
+    elif isinstance(node, syntax.Power):
+        yield from list(factors_of(node.base)) * node.exponent
+    else:
+        yield node
+        if isinstance(node, syntax.Call | syntax.Derivative):
+            yield from factors_of(node.argument)
+
+
+def operator_dimension(text: str, model: dict[str, Any]) -> Fraction:
+    dimensions = {name: Fraction(3 if is_fermion(table) else 2, 2) for name, table in model.get("fields", {}).items()}
+    dimensions |= {group.get("field"): Fraction(2) for group in model.get("groups", {}).values()}
+    total = Fraction(0)
+    for node in factors_of(operator_tree(text)):
+        total += dimensions.get(node.name, 0) if isinstance(node, syntax.Name) else isinstance(node, syntax.Derivative)
+    return total
