@@ -20,7 +20,7 @@ from covgen.model.indices import ADJOINT, LOWER, UPPER, IndexedTerm, Slot
 class _Generator(NamedTuple):
     """A matrix T^a with the number of its adjoint index, and the ends that its column and its row meet."""
 
-    index: int
+    adjoint: int
     column: int
     row: int
     traceless: bool
@@ -89,7 +89,7 @@ class _Network:
             generators = sorted(self.generators + [generator for trace, _ in orders for generator in trace])
             for choice in product(*map(self.fierz, generators[::2], generators[1::2])):
                 links = (*self.links, *(link for pair, _ in choice for link in pair))
-                factor = self.number * prod(number for _, number in (*orders, *choice))
+                factor = self.number * prod(sign for _, sign in orders) * prod(number for _, number in choice)
                 wires = Wires(self.group, links, tuple(self.ups), tuple(self.downs))
                 for normal, number in wiring.contract(wires).items():
                     total[normal] = total.get(normal, 0) + factor * number

@@ -11,8 +11,8 @@ from math import factorial, prod
 from covgen.algebra import flavour, lorentz, polynomial, wiring
 from covgen.algebra.expression import Expression, Image
 from covgen.algebra.flavour import Flavour, Tensor
-from covgen.algebra.operators import Operator
-from covgen.algebra.permutations import runs
+from covgen.algebra.operators import Operator, Places
+from covgen.algebra.permutations import inverse, runs
 from covgen.algebra.polynomial import Polynomial
 from covgen.algebra.symbols import UNIT, Symbol
 from covgen.errors import CovgenWarning
@@ -25,7 +25,7 @@ from covgen.model.syntax import Place
 
 MAX_FIELDS = 24
 MAX_DERIVATIVES = 16
-MAX_STRUCTURES = 20_000
+MAX_STRUCTURES = 100_000
 
 # Beyond this many exchanges of equal fields, a term is not searched for a symmetry that makes it vanish.
 _MOST_EXCHANGES = 720
@@ -61,20 +61,28 @@ class CheckedTerm:
         gauge = sum(GaugeStructure(self.indexed, fields).size() for fields, _ in self.chiral_terms)
         return gauge * prod(map(_pairings, gammas)) * 24 ** (len(self._lorentz_tensors("eps")) // 2)
 
-    def lower(self, open_names: Sequence[str] = ()) -> Expression:
-        """The term as an expression; `open_names` numbers its open flavour indices."""
+    def lower(self, open_names: Sequence[str] = (), places: Places | None = None) -> Expression:
+        """The term as an expression; `open_names` numbers its open flavour indices.
+
+        `places` says where each written field goes first. It decides between equal forms of a very long operator.
+        """
         result = Expression()
         if not self.chiral_terms:
             return result
-        tensors, flavour_number = self._flavour(open_names)
+        places = places or tuple(range(len(self.fields)))
+        tensors, flavour_number = self._flavour(open_names, places)
         structures, scalar = self._lorentz(), self._scalar()
         for fields, sign in self.chiral_terms:
             wirings, units = GaugeStructure(self.indexed, fields).contract()
             phased = polynomial.multiply(scalar, polynomial.imaginary(units))
-            for (structure, traces), count in structures.items():
+            ordered = tuple(fields[k] for k in inverse(places))
+            for (written, traces), count in structures.items():
+                structure, flip = lorentz.permute(written, places)
                 factor = polynomial.multiply(phased, polynomial.spacetime_dimension(traces))
                 for wires, number in wirings.items():
-                    result.add_term(fields, structure, wires, tensors, factor, number * (count * sign * flavour_number))
+                    moved, parity = wiring.permute(wires, places)
+                    integer = count * sign * flip * parity * flavour_number
+                    result.add_term(ordered, structure, moved, tensors, factor, number * integer)
         return Expression(result)
 
     def _lorentz(self) -> lorentz.LorentzSum:
@@ -99,7 +107,7 @@ class CheckedTerm:
                 powers.append((UNIT, 1))
         return polynomial.multiply(self.term.number, polynomial.polynomial(1, *powers))
 
-    def _flavour(self, open_names: Sequence[str]) -> tuple[Flavour, int]:
+    def _flavour(self, open_names: Sequence[str], places: Places) -> tuple[Flavour, int]:
         """Every flavour index is summed, with a delta that ties it to each field that carries it."""
         tensors = [flavour.label(k, -1 - self.indexed.open[name].number) for k, name in enumerate(open_names)]
         position, sign = 0, 1
@@ -115,7 +123,7 @@ class CheckedTerm:
                 tensors.append(Tensor(symbol, indices, factor.power))
             elif indices:
                 tensors.append(
-                    flavour.delta(slots[-1].kind.owner, position if factor.species else indices[1], indices[0])
+                    flavour.delta(slots[-1].kind.owner, places[position] if factor.species else indices[1], indices[0])
                 )
             position += bool(factor.species)
         canonical, number = flavour.product(tensors)
