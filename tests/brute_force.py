@@ -238,7 +238,7 @@ def masses_of(cycle, degenerate):
     return [MASSES[0 if degenerate else s] if sort.isupper() else 0 for s, (sort, _) in enumerate(cycle)]
 
 
-def formula_words(records, cycle, masses):
+def formula_words(records, cycle, masses, value_of=coefficient):
     """What the records give for the lines with these masses, after the sum over labels."""
     words = defaultdict(lambda: fmpq(0))
     for record in records:
@@ -246,7 +246,7 @@ def formula_words(records, cycle, masses):
         expansion = list(written_out(record["operator"]))
         for turned_labels, turned, start in zip(rotations(labels), rotations(own), itertools.count()):
             if turned == cycle:
-                value = coefficient(record, dict(zip(turned_labels, masses)))
+                value = value_of(record, dict(zip(turned_labels, masses)))
                 for lines, sign in expansion:
                     for word in readings(lines[start:] + lines[:start], cycle):
                         word, sorted_sign = canonical(word)

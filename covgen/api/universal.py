@@ -10,7 +10,7 @@ from covgen.diagrams.selection import Selection
 from covgen.execution.engine import Engine
 from covgen.execution.settings import Settings
 from covgen.execution.toolchain import form_version
-from covgen.formats.formula import ENDINGS, FORMAT, Formula, check_ending, write_records
+from covgen.formats.formula import ENDINGS, FORMAT, Formula, check_output, write_records
 from covgen.universal.reduction import loop_job
 from covgen.universal.terms import from_record
 from covgen.version import __version__
@@ -45,7 +45,7 @@ def universal(
     """
     selection = Selection(dim, loops, statistics, open_derivatives, (only,) if isinstance(only, str) else tuple(only))
     settings = Settings(**engine_options)
-    ending = None if output is None else check_ending(output, ENDINGS)
+    ending = None if output is None else check_output(output, ENDINGS)
     chosen = selection.list_loops()
     header = {
         "format": FORMAT,
@@ -57,7 +57,7 @@ def universal(
     with Engine(settings) as engine:
         results = engine.stream([loop_job(loop, bool(degenerate)) for loop in chosen], "loops")
         records = (record for result in results for record in result.splitlines())
-        if output is not None and ending == ".json":
+        if output is not None and ending == ".json" and not settings.dry_run:
             write_records(output, header, records)
             saved = Path(output).absolute()
             return Formula(header, lambda: Formula.load(saved))

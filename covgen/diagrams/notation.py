@@ -15,7 +15,7 @@ Powers = tuple[tuple[str, int], ...]
 
 _SYMBOL = re.compile(r"(eps|M(?:_[A-Za-z0-9]+)?)(?:\*\*([0-9]{1,3}))?")
 _NUMBER = re.compile(r"[0-9]{1,200}(?:/[1-9][0-9]{0,200})?")
-_TEXT_KINDS = {"G": "G'", "Zdag": "Z†", "gamma": "γ"}
+_TEXT_KINDS = {"G": "G'", "Zdag": "Z†", "gamma": "γ", "m2": "m²"}
 
 
 def join_signed(terms: Iterable[str]) -> str:
@@ -76,7 +76,7 @@ class Factor(NamedTuple):
     """One factor of a trace, between the lines labelled `left` and `right`.
 
     Attributes:
-        kind: U, Z, Zdag, G (which is G') or gamma (antisymmetrised); in a diagram also an open P or a light mass m.
+        kind: U, Z, Zdag, G (which is G') or gamma (antisymmetrised); in a diagram also P, or a light mass, m or m2.
         indices: its own Lorentz indices. A repeated name is contracted.
         derivatives: the P's of nested commutators around it, outermost first.
     """
@@ -90,7 +90,7 @@ class Factor(NamedTuple):
     def _labels(self) -> str:
         if self.kind in ("P", "gamma"):
             return ""
-        return self.left if self.kind in ("G", "m") else self.left + self.right
+        return self.left if self.kind in ("G", "m", "m2") else self.left + self.right
 
     def __str__(self) -> str:
         text = _TEXT_KINDS.get(self.kind, self.kind)
@@ -101,8 +101,8 @@ class Factor(NamedTuple):
         return text
 
     def _latex(self) -> str:
-        upper = {"G": r"\prime ", "Zdag": r"\dagger "}.get(self.kind, "") + _latex_indices(self.indices)
-        text = {"gamma": r"\gamma", "Zdag": "Z"}.get(self.kind, self.kind)
+        upper = {"G": r"\prime ", "Zdag": r"\dagger ", "m2": "2"}.get(self.kind, "") + _latex_indices(self.indices)
+        text = {"gamma": r"\gamma", "Zdag": "Z", "m2": "m"}.get(self.kind, self.kind)
         text += (f"_{{{self._labels()}}}" if self._labels() else "") + (f"^{{{upper}}}" if upper else "")
         for index in reversed(self.derivatives):
             text = f"[P^{{{_latex_indices([index])}}}, {text}]"

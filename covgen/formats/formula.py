@@ -8,7 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from covgen.errors import InputError
 from covgen.files import write_atomically
+from covgen.formats.endings import ending_of
 from covgen.formats.formula_text import formula_document, formula_markdown, formula_table
+from covgen.formats.saved import parse_json
+from covgen.model.text import read_text
 from covgen.universal.terms import Term, from_record, to_record
 
 if TYPE_CHECKING:
@@ -16,6 +19,7 @@ if TYPE_CHECKING:
 
 FORMAT = "covgen.universal/1"
 ENDINGS = (".json", ".tex", ".txt")
+_MAX_FILE_BYTES = 2 * 10**9
 
 
 class Formula:
@@ -56,7 +60,7 @@ class Formula:
 
     def save(self, path: str | Path) -> None:
         """Write JSON, a LaTeX document or the table, as the ending says: .json, .tex or .txt."""
-        ending = check_ending(path, ENDINGS)
+        ending = check_output(path, ENDINGS)
         if ending == ".json":
             write_records(path, self._header, (json.dumps(to_record(term)) for term in self.terms))
         else:
@@ -81,11 +85,11 @@ class Formula:
         return formula_markdown(self.terms, self.dimension)
 
 
-def check_ending(path: str | Path, endings: tuple[str, ...]) -> str:
-    """The ending of an output file, which must be one of these."""
-    ending = Path(path).suffix.lower()
-    if ending not in endings:
-        raise InputError(f"{path}: the ending picks the format, and must be one of {', '.join(endings)}")
+def check_output(path: str | Path, endings: tuple[str, ...]) -> str:
+    """The ending of an output file, which must be one of these. A bad path is refused before any work is done."""
+    ending = ending_of(path, endings)
+    if not Path(path).absolute().parent.is_dir():
+        raise InputError(f"{path}: cannot write: its folder does not exist")
     return ending
 
 
@@ -102,12 +106,7 @@ def write_records(path: str | Path, header: Mapping[str, Any], records: Iterable
 
 
 def _read_json(path: Path) -> dict[str, Any]:
-    try:
-        data = json.loads(path.read_bytes())
-    except OSError as error:
-        raise InputError(f"{path}: cannot read: {error.strerror}") from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not JSON: {error}") from None
+    data = parse_json(read_text(path, _MAX_FILE_BYTES), str(path))
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise InputError(f'{path}: not a master formula: "format" must be "{FORMAT}"')
     if not isinstance(data.get("dimension"), int) or not isinstance(data.get("terms"), list):

@@ -32,7 +32,7 @@ def _wrapped(summands: Iterable[str]) -> list[str]:
             lines[-1] = join_signed([lines[-1], summand])
         else:
             lines.append(join_signed(["", summand]).lstrip() if lines else summand)
-    return lines
+    return lines or ["0"]
 
 
 def _value(term: Term, latex: bool) -> str | None:
@@ -43,12 +43,12 @@ def _value(term: Term, latex: bool) -> str | None:
             return latex_monomial(number, symbol)
         return write_monomial(number, [(symbol, 1)] if symbol else []).replace("*", " ")
 
-    if (parts := term._single_mass()) is None:
+    if not term.coefficient or (parts := term._single_mass()) is None:
         return None
     texts = []
     for power, numbers in parts.items():
         bracket = join_signed(monomial(number, symbol) for number, symbol in zip(numbers, ("", "L")) if number)
-        mass = f" M^{{{power}}}" if latex else f" M^{power}"
+        mass = " M" if power == 1 else f" M^{{{power}}}" if latex else f" M^{power}"
         texts.append((f"({bracket})" if all(numbers) else bracket) + mass if power else bracket)
     return join_signed(texts)
 

@@ -63,7 +63,9 @@ def loop_terms(loop: Loop, degenerate: bool) -> Iterator[Term]:
         shape = Shape(len(loop.insertions), loop.derivatives, groups, symmetry, degenerate or closed or symmetry == 1)
         basis = basis_of(shape)
         for operator, total in zip(basis.operators, _coefficients(shape, sectors[sector])):
-            if summands := _summands(total, basis.denominator * symmetry, degenerate):
+            summands = _summands(total, basis.denominator * symmetry, degenerate)
+            # For bosons the basis is listed in full. With gamma matrices, whole sectors are absent anyway.
+            if summands or not loop.has_fermions:
                 yield Term(labels, _factors(operator, sector, shape, loop), summands, degenerate)
 
 

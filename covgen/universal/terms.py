@@ -34,7 +34,7 @@ class Term:
     Attributes:
         labels: the sort of each line, such as {"i": "heavy boson"}. c_s is that of the first factor's left label.
         operator: the factors of the trace.
-        coefficient: a sum of master integrals.
+        coefficient: a sum of master integrals; an empty one for an operator of the basis that is not generated.
         degenerate: whether all heavy masses are one M.
     """
 
@@ -70,10 +70,11 @@ class Term:
         values = {label: sympy.Symbol("M" if self.degenerate else f"M_{label}") for label in self.labels}
         values |= {label: exact(mass) for label, mass in (masses or {}).items()}
         scale = sympy.Symbol("mu") if mu is None else exact(mu)
-        return [sympy.Add(*parts) for parts in zip(*(summand._expanded(values, scale) for summand in self.coefficient))]
+        parts = [summand._expanded(values, scale) for summand in self.coefficient]
+        return [sympy.Add(*(part[order] for part in parts)) for order in range(2)]
 
     def _single_mass(self) -> dict[int, tuple[Fraction, Fraction]] | None:
-        """If there is one heavy mass M: the finite part as Σ_n M^n (a + b log(M²/mu²)), in the form {n: (a, b)}."""
+        """If there is one heavy mass M: the finite part as Σ_n M^n (a + b log(M²/mu²)), as {n: (a, b)}."""
         if not self.degenerate and sum(sort.startswith("heavy") for sort in self.labels.values()) > 1:
             return None
         parts: dict[int, tuple[Fraction, Fraction]] = defaultdict(lambda: (Fraction(0), Fraction(0)))
@@ -159,8 +160,6 @@ def _check_operator(term: Term) -> None:
 def _check_coefficient(term: Term) -> None:
     heavy = {label for label, sort in term.labels.items() if sort.startswith("heavy")}
     symbols = {"eps", *(["M"] if term.degenerate else (f"M_{label}" for label in heavy))}
-    if not term.coefficient:
-        raise ValueError("the coefficient is empty")
     for summand in term.coefficient:
         numbers = [summand.contractions, summand.light, *(power for _, power in summand.heavy)]
         if not all(isinstance(number, int) and 0 <= number <= _LARGEST_POWER for number in numbers):
