@@ -15,6 +15,7 @@ from typing import Any
 import dask
 import dask_jobqueue
 from distributed import Security
+from distributed.core import Status
 
 from covgen.errors import CovgenError, InputError
 from covgen.execution.cluster_file import ClusterDescription
@@ -40,6 +41,7 @@ class BatchCluster:
     def __init__(self, description: ClusterDescription) -> None:
         self._description = description
         self._cleanup = contextlib.ExitStack()
+        self._refusals: list[Exception] = []
         self.dask: Any = None
 
     def start(self) -> None:
@@ -61,7 +63,7 @@ class BatchCluster:
         self._cleanup.enter_context(dask.config.set(_CONFIGURATION))
         try:
             self.dask = cluster_class(
-                job_cls=_private_job(cluster_class.job_cls, private),
+                job_cls=_private_job(cluster_class.job_cls, private, self._refusals),
                 security=security,
                 protocol="tls://",
                 scheduler_options=scheduler | ({"host": description.host} if description.host else {}),
@@ -70,7 +72,7 @@ class BatchCluster:
             )
         except (ValueError, KeyError, RuntimeError, OSError) as error:
             raise InputError(f"{description.path}: cannot start the cluster: {error}") from error
-        self._cleanup.callback(self._cancel_jobs)
+        self._cleanup.callback(self.dask.close)
 
     def replenish(self) -> None:
         """Submit the batch jobs that are lacking: at first all, later those whose worker is lost."""
@@ -79,19 +81,13 @@ class BatchCluster:
             await self.dask.scale(jobs=self._description.workers)
             await self.dask
 
-        try:
-            self.dask.sync(scale)
-        except (RuntimeError, OSError, ValueError) as error:
-            raise CovgenError(f"{self._description.path}: cannot submit a worker: {error}") from error
+        self.dask.sync(scale)
+        if self._refusals:
+            raise CovgenError(f"{self._description.path}: cannot submit a worker: {self._refusals[0]}".strip())
 
     def close(self) -> None:
         """Cancel the batch jobs, running or queued, and destroy the credentials."""
         self._cleanup.close()
-
-    def _cancel_jobs(self) -> None:
-        # After a failed submission Dask raises that failure again here.
-        with contextlib.suppress(RuntimeError, OSError, ValueError, AssertionError):
-            self.dask.close()
 
     def _private_folder(self, parent: Path) -> Path:
         with explaining_write_errors(parent):
@@ -113,6 +109,8 @@ class BatchCluster:
                 directives |= {"should_transfer_files": "YES", "transfer_input_files": ", ".join(inputs)}
                 options["job_extra_directives"] = directives
                 load = f". ./{path.name}"
+        if description.system == "sge":  # Its queues may ignore the first line of a script, and run it in csh.
+            options["job_extra_directives"] = ["-S /bin/bash", *options.get("job_extra_directives", [])]
         options["job_script_prologue"] = [load, *form_exports(), *options.get("job_script_prologue", [])]
         pages = ["--no-dashboard", "--dashboard-address", _NO_PAGES]
         options["worker_extra_args"] = [*pages, *options.get("worker_extra_args", [])]
@@ -132,12 +130,22 @@ def _worker_environment(key: str, certificate: str) -> str:
     return "\n".join(["umask 077", *exports])
 
 
-def _private_job(base: Any, folder: Path) -> type:
-    """dask-jobqueue's job, without paths of credentials on its command line, and with its script in `folder`."""
+def _private_job(base: Any, folder: Path, refusals: list[Exception]) -> type:
+    """dask-jobqueue's job, without paths of credentials on its command line, and with its script in `folder`.
+
+    A failed submission goes to `refusals`: raised, it would keep Dask from cancelling the other jobs.
+    """
 
     class PrivateJob(base):
         def __init__(self, *arguments: Any, **options: Any) -> None:
             super().__init__(*arguments, **(options | {"security": None}))
+
+        async def start(self) -> None:
+            try:
+                await super().start()
+            except (RuntimeError, OSError, ValueError) as error:
+                refusals.append(error)
+                self.status = Status.running
 
         @contextlib.contextmanager
         def job_file(self) -> Iterator[str]:

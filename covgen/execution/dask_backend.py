@@ -49,7 +49,7 @@ class DaskBackend:
         from distributed import Client
 
         # Dask logs every lost connection with a traceback; what matters reaches the user as an error.
-        for name in ("distributed", "tornado", "asyncio"):
+        for name in ("distributed", "tornado.application", "tornado.general", "asyncio"):
             logger = logging.getLogger(name)
             self._cleanup.callback(logger.setLevel, logger.level)
             logger.setLevel(logging.CRITICAL + 1)

@@ -7,8 +7,11 @@ for ever once FORM is dead. So `open` and `close` are replaced, and the pipes th
 import contextlib
 import os
 import select
+import signal
 import subprocess
-from collections.abc import Sequence
+import sys
+import threading
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from form import FormError, FormLink
@@ -16,6 +19,7 @@ from form import FormError, FormLink
 _LOG_KEPT = 6000  # characters
 _START_SECONDS = 120
 _EXIT_SECONDS = 2
+_PR_SET_PDEATHSIG = 1
 
 
 class FormStoppedError(Exception):
@@ -61,6 +65,16 @@ class _Pipe:
         return self.read()
 
 
+def _dying_with_parent() -> Callable[[], object] | None:
+    """What a child must call to be killed with this process. It is not safe beside threads; workers have a watch."""
+    if sys.platform != "linux" or threading.active_count() > 1:
+        return None
+    import ctypes
+
+    prctl = ctypes.CDLL(None).prctl
+    return lambda: prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
+
+
 class Link(FormLink):
     """A FORM process that works in `folder`."""
 
@@ -85,6 +99,7 @@ class Link(FormLink):
                 stdout=form_logs,
                 stderr=form_logs,
                 pass_fds=(form_reads, form_writes),
+                preexec_fn=_dying_with_parent(),
             )
         except OSError:
             self.disown()

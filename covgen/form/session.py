@@ -22,7 +22,7 @@ _LARGEST_BUFFER_LEVEL = 3
 _OVERFLOW = re.compile(
     r"MaxTermSize|WorkSpace|MaxWildcards|too (complex|large|long|small)|overflow|Small(Size|Extension)", re.IGNORECASE
 )
-_WRITE_FAILURE = re.compile(r"disk full|no space left|(error|while|cannot|could not) .*(writ|creat)|write error", re.I)
+_WRITE_FAILURE = re.compile(r"disk full|no space left|cannot create (\w+ )?file|error (while )?writing", re.IGNORECASE)
 
 
 def buffer_sizes(level: int) -> dict[str, int]:
@@ -92,7 +92,7 @@ def evaluate(prelude: str, body: str, outputs: Sequence[str]) -> tuple[list[str]
         try:
             return _evaluate_once(prelude, body, outputs, level), level
         except FormStoppedError as stop:
-            if stop.status == -signal.SIGXFSZ or _WRITE_FAILURE.search(stop.log):
+            if _WRITE_FAILURE.search(stop.log):
                 raise DiskFullError(
                     f"FORM cannot write to {workplace.scratch().parent}: the disk is full, or a quota is reached. "
                     f"Choose another folder with --scratch. Its log ends:\n{stop.log}"
