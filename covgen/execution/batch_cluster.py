@@ -147,6 +147,10 @@ def _private_job(base: Any, folder: Path, refusals: list[Exception]) -> type:
                 refusals.append(error)
                 self.status = Status.running
 
+        async def close(self) -> None:
+            await super().close()
+            self.status = Status.closed  # Dask asserts this of every job that is still referenced.
+
         @contextlib.contextmanager
         def job_file(self) -> Iterator[str]:
             with tempfile.NamedTemporaryFile("w", suffix=".sh", dir=folder) as file:

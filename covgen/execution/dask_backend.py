@@ -130,6 +130,7 @@ class DaskBackend:
             raise CovgenError(f"Dask workers died again and again in job {name}. Is memory or time short?") from error
         except ImportError as error:
             raise CovgenError(f"a Dask worker cannot import covgen; install it there too: {error}") from error
+        future.release()  # Else Dask would compute it again when its worker is lost.
         pairs = list(zip(in_flight.pop(future), outcomes))
         stage.put_back(job for job, outcome in pairs if outcome is None)
         ended = [(job, outcome) for job, outcome in pairs if outcome is not None]
