@@ -107,7 +107,7 @@ class BatchCluster:
                 directives = dict(options.get("job_extra_directives", {}))
                 inputs = filter(None, [directives.get("transfer_input_files"), str(path)])
                 directives |= {"should_transfer_files": "YES", "transfer_input_files": ", ".join(inputs)}
-                options["job_extra_directives"] = directives
+                options["job_extra_directives"] = {"encrypt_input_files": str(path), **directives}
                 load = f". ./{path.name}"
         if description.system == "sge":  # Its queues may ignore the first line of a script, and run it in csh.
             options["job_extra_directives"] = ["-S /bin/bash", *options.get("job_extra_directives", [])]

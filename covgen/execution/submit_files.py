@@ -53,6 +53,7 @@ def write_submit_file(folder: Path, stem: str, tasks: Iterable[int], settings: S
             "error = task-$(task).log",
             "log = condor.log",
             "request_cpus = 1",
+            "request_disk = 1GB",  # The default is the size of the input, which leaves no room for results.
             *([f"request_memory = {megabytes}"] if megabytes else []),
             f"queue task in ({', '.join(map(str, tasks))})",
         ]
