@@ -8,8 +8,8 @@ from functools import cache
 from flint import fmpq
 
 from covgen.algebra import flavour, lorentz, wiring
-from covgen.algebra.expression import Expression, Image, flavour_places, image, pruned, term_weight
-from covgen.algebra.flavour import SUMMED, Flavour
+from covgen.algebra.expression import Expression, Image, flavour_places, image, term_weight
+from covgen.algebra.flavour import SUMMED, Flavour, pruned
 from covgen.algebra.lorentz import Lorentz, with_entry
 from covgen.algebra.operators import Operator, Places, canonical
 from covgen.algebra.polynomial import UNLIMITED, Polynomial, multiply, polynomial, spacetime_dimension

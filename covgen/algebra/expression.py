@@ -8,7 +8,7 @@ from functools import cache
 from flint import fmpq
 
 from covgen.algebra import flavour, polynomial, wiring
-from covgen.algebra.flavour import Coefficient, Flavour
+from covgen.algebra.flavour import Coefficient, Flavour, pruned
 from covgen.algebra.lorentz import Lorentz
 from covgen.algebra.operators import Operator, Places, canonical
 from covgen.algebra.polynomial import Monomial, Polynomial, accumulate
@@ -119,10 +119,6 @@ def total(parts: Iterable[Expression]) -> Expression:
     for part in parts:
         result.add_all(part)
     return Expression(result)
-
-
-def pruned(coefficient: Coefficient) -> Coefficient:
-    return {tensors: kept for tensors, factor in coefficient.items() if (kept := polynomial.nonzero(factor))}
 
 
 def term_weight(operator: Operator, tensors: Flavour, term: Monomial) -> int:

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from functools import cache
 from typing import Any, NamedTuple
 
-from covgen.algebra.polynomial import Polynomial
+from covgen.algebra.polynomial import UNLIMITED, Polynomial, accumulate, multiply, nonzero
 from covgen.algebra.symbols import DELTA, LABEL, FlavourSet, Symbol
 
 
@@ -93,12 +93,14 @@ def _contract_deltas(tensors: tuple[Tensor, ...]) -> tuple[list[Tensor], int]:
         for tensor in tensors
         if tensor.symbol.sort != DELTA
     ]
+    kept += [delta(sets[index], first, index) for index, first in lowest.items() if 0 <= index != first]
     number = 1
     for index, first in lowest.items():
-        if index >= 0 and index != first:
-            kept.append(delta(sets[index], first, index))
-        elif index == first < 0 and not any(index in tensor.indices for tensor in kept):
-            number *= sets[index].size
+        if index == first and not any(index in tensor.indices for tensor in kept):
+            if index < 0:
+                number *= sets[index].size
+            else:
+                kept.append(delta(sets[index], index, index))  # it counts the flavours once its index is summed
     return kept, number
 
 
@@ -134,7 +136,8 @@ def _images(symbol: Symbol, indices: tuple[int, ...]) -> list[tuple[tuple[int, .
     return found or [(indices, 1)]
 
 
-def _moved(flavour: Flavour, places: tuple[int, ...], shift: int) -> tuple[Tensor, ...]:
+def moved(flavour: Flavour, places: tuple[int, ...], shift: int) -> tuple[Tensor, ...]:
+    """The tensors with open index i at places[i], and the summed ones out of the way of `shift` others."""
     return tuple(
         Tensor(symbol, tuple(places[i] if i >= 0 else i - shift for i in indices), power)
         for symbol, indices, power in flavour.tensors
@@ -142,12 +145,13 @@ def _moved(flavour: Flavour, places: tuple[int, ...], shift: int) -> tuple[Tenso
 
 
 SUMMED = -100  # in `places`, SUMMED, SUMMED - 1, ... turn open indices into summed ones
+_IN_PLACE = tuple(range(16))
 
 
 @cache
 def relabel(flavour: Flavour, places: tuple[int, ...]) -> tuple[Flavour, int]:
     """Open index i becomes places[i]."""
-    return _canonical(_moved(flavour, places, 0)) if flavour.tensors else (flavour, 1)
+    return _canonical(moved(flavour, places, 0)) if flavour.tensors else (flavour, 1)
 
 
 @cache
@@ -155,7 +159,7 @@ def join(
     first: Flavour, places: tuple[int, ...], second: Flavour, other_places: tuple[int, ...]
 ) -> tuple[Flavour, int]:
     """The product of two flavour structures, each relabelled."""
-    return _canonical(_moved(first, places, 0) + _moved(second, other_places, first.summed))
+    return _canonical(moved(first, places, 0) + moved(second, other_places, first.summed))
 
 
 @cache
@@ -170,3 +174,37 @@ def conjugate(flavour: Flavour) -> tuple[Flavour, int]:
             tensors.append(Tensor(symbol.conjugate(), indices, power))
     result, number = product(tensors)
     return result, sign * number
+
+
+def pruned(coefficient: Coefficient) -> Coefficient:
+    return {tensors: kept for tensors, factor in coefficient.items() if (kept := nonzero(factor))}
+
+
+def add_coefficients(*coefficients: Coefficient) -> Coefficient:
+    total: Coefficient = {}
+    for coefficient in coefficients:
+        for tensors, factor in coefficient.items():
+            accumulate(total.setdefault(tensors, {}), factor)
+    return pruned(total)
+
+
+def scaled(coefficient: Coefficient, factor: Polynomial) -> Coefficient:
+    return pruned({tensors: multiply(terms, factor) for tensors, terms in coefficient.items()})
+
+
+def relabelled(coefficient: Coefficient, places: tuple[int, ...]) -> Coefficient:
+    total: Coefficient = {}
+    for tensors, factor in coefficient.items():
+        renamed, sign = relabel(tensors, places)
+        accumulate(total.setdefault(renamed, {}), factor, sign)
+    return pruned(total)
+
+
+def multiply_coefficients(first: Coefficient, second: Coefficient, order: int = UNLIMITED) -> Coefficient:
+    """The product, up to the given order in light masses. Open indices of the same number are the same."""
+    total: Coefficient = {}
+    for left, left_factor in first.items():
+        for right, right_factor in second.items():
+            tensors, sign = join(left, _IN_PLACE, right, _IN_PLACE)
+            accumulate(total.setdefault(tensors, {}), multiply(left_factor, right_factor, order - tensors.order), sign)
+    return pruned(total)

@@ -1,0 +1,75 @@
+"""The named operators that a user asks for, made ready for the reduction."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+from covgen.algebra.expression import Expression
+from covgen.algebra.symbols import LABEL, UNIT
+from covgen.basis.named import Named, NamedBasis, label_positions
+from covgen.basis.redefinition import first_variation, four_dimensional, use_equations_of_motion
+from covgen.basis.reduction import level, reduce, split_off_equations
+from covgen.errors import InputError
+from covgen.matching.theory import Theory
+from covgen.model.model import NamedOperator
+
+
+def named_operators(operators: Mapping[str, NamedOperator], source: str, weight: int) -> list[Named]:
+    """Those within `weight`, then their Hermitian conjugates."""
+    found = []
+    for name, (text, expression, indices) in operators.items():
+        where = f"{source}: operators.{name}"
+        for operator, tensors, _ in expression:
+            if heavy := [field.name for field in operator.fields if field.heavy]:
+                raise InputError(f"{where}: {heavy[0]} is heavy, so it cannot stand in an operator of the EFT")
+            if any(tensor.symbol.sort != LABEL for tensor in tensors.tensors):
+                raise InputError(f"{where}: in a basis operator, every flavour index stays open and sits on a field")
+        operator, labels, _ = next(iter(expression))
+        sets = [flavours for position in label_positions(labels) if (flavours := operator.fields[position].flavours)]
+        if max(operator.weight for operator in expression.terms) <= weight:
+            found.append(Named(name, text, four_dimensional(expression), tuple(zip(indices, sets)), where))
+    return found + [
+        named._replace(
+            name=f"{named.name}_hc",
+            text=f"bar({named.text})",
+            expression=named.expression.conjugate(),
+            conjugate_of=named.name,
+        )
+        for named in found
+        if f"{named.name}_hc" not in operators
+    ]
+
+
+def is_kinetic(named: Named) -> bool:
+    """The kinetic term of a matter field: on shell it is fixed, not reduced."""
+    return all(
+        len(operator.fields) == 2 and operator.weight == 8 and operator.derivatives
+        for operator in named.expression.terms
+    )
+
+
+def off_shell_basis(operators: Sequence[Named]) -> NamedBasis:
+    return NamedBasis(operators, reduce, on_shell=False)
+
+
+def on_shell_basis(operators: Sequence[Named], theory: Theory, weight: int) -> NamedBasis:
+    return NamedBasis(operators, partial(_leading_part, theory, weight), on_shell=True)
+
+
+def _leading_part(theory: Theory, weight: int, expression: Expression) -> Expression:
+    """An operator without its free equations of motion; if that leaves nothing, the first thing that they give.
+
+    So (D.W)^2 and its like can stand in a basis, in place of an operator that they reduce to.
+    """
+    kept, equations = split_off_equations(expression)
+    if kept or not equations:
+        return kept
+    renormalisable = theory.with_light_fields(theory.interactions.truncated(8))
+    reduced = use_equations_of_motion(expression, first_variation(renormalisable), weight)
+    reduced = reduced.where_term(lambda _, tensors, term: not tensors.order + term.order)
+    first = min(map(level, reduced.terms), default=None)
+    leading = reduced.where(lambda operator: level(operator) == first)
+    plain = all(tensor.symbol.sort == LABEL for _, tensors, _ in leading for tensor in tensors.tensors)
+    invertible = len({term.without(UNIT) for _, _, factor in leading for term in factor}) == 1
+    return leading if plain and invertible else Expression()

@@ -1,0 +1,32 @@
+"""The finite shift that replaces the evanescent operators of the tree level (arXiv:2211.09144).
+
+An evanescent operator E vanishes in four dimensions, so its insertion in a loop of light fields is O(eps) times the
+loop's ultraviolet pole: a local, finite term. A common mass in all propagators isolates that pole, and keeps the
+result independent of the routing of the loop momentum.
+"""
+
+from __future__ import annotations
+
+from covgen.algebra.calculus import Rules
+from covgen.algebra.expression import Expression
+from covgen.matching.theory import Theory
+from covgen.matching.vertices import make_vertices, quadratic_terms, second_variation
+from covgen.matching.walks import Loop, Region, find_loops
+
+
+def evanescent_part(lagrangian: Expression, physical: Expression) -> Expression:
+    """What `lagrangian` has beyond the form that equals it in four dimensions.
+
+    With fewer than four fermions, the identities of the basis hold in d dimensions too, up to dimension eight.
+    """
+    return (lagrangian - physical).where_term(lambda operator, _, term: operator.fermions >= 4 or term.eps)
+
+
+def evanescent_loops(eft: Theory, evanescent: Expression, weight: int) -> list[Loop]:
+    """The loops of the EFT with at least one evanescent vertex."""
+    if not evanescent:
+        return []
+    no_heavy_fields = Rules({})
+    vertices = make_vertices(second_variation(eft, evanescent), no_heavy_fields, weight, marked=True)
+    vertices += make_vertices(quadratic_terms(eft), no_heavy_fields, weight)
+    return find_loops(eft, vertices, weight, Region.EVANESCENT)

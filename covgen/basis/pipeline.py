@@ -1,0 +1,146 @@
+"""One matching, from a model to the entries of its EFT."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from covgen.algebra.calculus import Rules
+from covgen.algebra.expression import Expression
+from covgen.algebra.operators import Operator
+from covgen.basis.choice import is_kinetic, named_operators, off_shell_basis, on_shell_basis
+from covgen.basis.eft import Eft, Entry
+from covgen.basis.entries import coupling_entries, make_entries
+from covgen.basis.evanescent import evanescent_loops, evanescent_part
+from covgen.basis.named import Coordinates, Named, add_coordinates
+from covgen.basis.projection import Projection
+from covgen.basis.redefinition import TreeLevel, first_variation, four_dimensional, loop_coordinates, redefine_tree
+from covgen.basis.reduction import reduce
+from covgen.basis.scheme import continuation
+from covgen.basis.selection import Selection
+from covgen.basis.thresholds import Thresholds, is_gauge_kinetic
+from covgen.execution.engine import Engine
+from covgen.matching.oneloop import evaluate_loops
+from covgen.matching.setup import matching_loops, theory_of
+from covgen.matching.theory import gauge_kinetic_terms, kinetic_terms
+from covgen.matching.tree import classical_solution, tree_level
+from covgen.matching.walks import Loop, Region
+from covgen.model.model import Model, NamedOperator
+
+
+class Matching:
+    """Making one does the tree level. `eft` is the tree-level EFT, in the basis, continued to d dimensions."""
+
+    def __init__(
+        self,
+        model: Model,
+        dimension: int,
+        on_shell: bool,
+        basis_name: str,
+        operators: dict[str, NamedOperator],
+        selection: Selection | None = None,
+    ) -> None:
+        self.model, self.weight, self.on_shell = model, 2 * dimension, on_shell
+        self.basis_name, self.selection = basis_name, selection
+        self.theory = theory_of(model)
+        self.classical = classical_solution(self.theory, self.weight)
+        light = self.theory.with_light_fields(tree_level(self.theory, self.classical, self.weight))
+        named = named_operators(operators, basis_name, self.weight)
+        self.kinetic_basis = off_shell_basis([operator for operator in named if on_shell and is_kinetic(operator)])
+        if on_shell:
+            self.basis = on_shell_basis(
+                [operator for operator in named if not is_kinetic(operator)], light, self.weight
+            )
+            self.tree = redefine_tree(light, self.basis, self.weight)
+        else:
+            self.basis = off_shell_basis(named)
+            coordinates = self.basis.coordinates(reduce(four_dimensional(light.interactions)))
+            self.tree = TreeLevel(
+                coordinates, self.basis.expand(coordinates).mapped(continuation), light.interactions, []
+            )
+        self.eft = light.with_light_fields(self.tree.physical)
+        self.evanescent = evanescent_part(self.tree.redefined, self.tree.physical)
+
+    @cached_property
+    def variation(self) -> Expression | None:
+        return first_variation(self.eft) if self.on_shell else None
+
+    def model_terms(
+        self, engine: Engine, loops: Sequence[Loop], region: Region, title: str, labelled: bool = False
+    ) -> Expression:
+        """The sum of loops of the model, in the minimal basis of the EFT."""
+        if self.selection:
+            loops = self.selection.reachable(loops, [self.classical, *self.tree.shifts], self.variation)
+        projection = Projection(self.classical, self.tree.shifts, self.variation, self.weight)
+        return projection.run(engine, evaluate_loops(engine, loops, region, title, labelled), f"{title}: reduction")
+
+    def eft_terms(self, engine: Engine, loops: Sequence[Loop], region: Region, title: str) -> Expression:
+        """The sum of loops of the EFT, in its minimal basis."""
+        if self.selection:
+            loops = self.selection.reachable(loops, [], self.variation)
+        projection = Projection(Rules({}), [], self.variation, self.weight)
+        return projection.run(engine, evaluate_loops(engine, loops, region, title), f"{title}: reduction")
+
+    def one_loop(self, engine: Engine, choice: str, breakdown: bool = False) -> Expression:
+        """The evanescent shift stands for loops with light lines, so it goes with the mixed ones."""
+        loops = matching_loops(self.theory, self.classical, self.weight, choice)
+        terms = self.model_terms(engine, loops, Region.HARD, "loops", breakdown)
+        if self.on_shell and choice in ("all", "mixed"):
+            loops = evanescent_loops(self.eft, self.evanescent, self.weight)
+            terms.add_all(self.eft_terms(engine, loops, Region.EVANESCENT, "evanescent shift"))
+        return terms
+
+    def coordinates(self, terms: Expression) -> Coordinates:
+        if self.variation is None:
+            return self.basis.coordinates(terms)
+        return loop_coordinates(terms, self.basis, self.variation, self.weight)
+
+    def thresholds(self, loop: Coordinates) -> Thresholds:
+        def kinetic_part(coordinates: Coordinates) -> Expression:
+            return self.basis.expand(
+                {key: part for key, part in coordinates.items() if any(map(is_gauge_kinetic, self.basis.parts(key)))}
+            )
+
+        return Thresholds(self.model.groups, kinetic_part(self.tree.coordinates), kinetic_part(loop))
+
+    def result(self, loop: Coordinates) -> Eft:
+        """The EFT with these one-loop coefficients."""
+        matter = reduce(kinetic_terms(self.eft.matter))
+        tree: Coordinates = {}
+        add_coordinates(tree, self.tree.coordinates)
+        add_coordinates(tree, self.basis.coordinates(reduce(gauge_kinetic_terms(self.eft.groups))))
+        thresholds = self.thresholds(loop) if self.on_shell else None
+        entries: list[Entry] = []
+        if self.on_shell:
+            fixed = self.kinetic_basis.coordinates(matter), {}  # type: Coordinates, Coordinates
+            entries += make_entries(self.model, self.kinetic_basis, fixed, self.weight, wanted=self._wanted)
+        else:
+            add_coordinates(tree, self.basis.coordinates(matter))
+        listed = self.basis_name != "warsaw"
+        entries += make_entries(self.model, self.basis, (tree, loop), self.weight, thresholds, self._wanted, listed)
+        couplings = coupling_entries(self.model.groups, thresholds, self.weight) if thresholds else ()
+        return Eft(tuple(entries), tuple(couplings), self.basis_name)
+
+    def _wanted(self, operator: Named | Operator) -> bool:
+        return self.selection is None or self.selection.includes(operator)
+
+    def warnings(self, choice: str) -> list[str]:
+        found = [
+            f"{named.where} is left out: {'on shell, ' * self.on_shell}it is zero or depends on the operators before it"
+            for named in (*self.kinetic_basis.redundant, *self.basis.redundant)
+            if not named.conjugate_of
+        ]
+        if self.evanescent and not self.on_shell and choice in ("all", "mixed"):
+            found.append(
+                "four-dimensional identities were used on four-fermion operators of the tree level. Off shell, the "
+                "one-loop coefficients go with those operators as the heavy fields' exchange gives them; "
+                "the on-shell result includes the finite shift between the two forms"
+            )
+        cubic = self.eft.interactions.where_term(lambda op, t, m: op.weight + 2 * (t.order + m.order) < 8)
+        if self.on_shell and cubic:
+            names = " ".join(field.name for field in next(iter(cubic.terms)).fields)
+            found.append(
+                f"the light fields have a term ({names}) whose coupling counts as a heavy mass. Through the equations of "
+                "motion, operators above --dim add further powers of it over M; declare it with `order = 1` if it is light"
+            )
+        return found

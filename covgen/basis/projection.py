@@ -1,0 +1,75 @@
+"""From one-loop terms with heavy background fields to the minimal basis. The map is linear, so it splits into jobs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from covgen.algebra import serial
+from covgen.algebra.calculus import Rules
+from covgen.algebra.expression import Expression, total
+from covgen.basis.redefinition import redefine_loop
+from covgen.basis.reduction import reduce
+from covgen.execution.engine import Engine
+from covgen.execution.job import Job
+
+_SECONDS_PER_TERM = 1e-4
+# Each process builds its own tables of identities, so a few seconds of work gain nothing from being spread.
+_JOB_TERMS = 20_000
+
+
+class Projection(NamedTuple):
+    """`variation` is that of the tree-level EFT; None off shell."""
+
+    classical: Rules
+    shifts: list[Rules]
+    variation: Expression | None
+    weight: int
+
+    def apply(self, loop: Expression) -> Expression:
+        light = self.classical.apply(loop, self.weight, eps=0)
+        return (
+            reduce(light) if self.variation is None else redefine_loop(light, self.shifts, self.variation, self.weight)
+        )
+
+    def run(self, engine: Engine, loop: Expression, title: str) -> Expression:
+        chunks = list(_chunks(loop))
+        if len(chunks) < 3:
+            return self.apply(loop)
+        context = serial.dumps([self.classical.replacements, [s.replacements for s in self.shifts], *self[2:]])
+        jobs = [
+            Job(
+                f"{__name__}:{project.__name__}",
+                f"{context}\n{serial.dumps(chunk)}",
+                len(chunk) * _SECONDS_PER_TERM,
+                "reduction",
+            )
+            for chunk in chunks
+        ]
+        return total(map(serial.loads, engine.stream(jobs, title)))
+
+
+def _chunks(loop: Expression) -> Iterator[Expression]:
+    """Operators with the same matter fields stay together, since they share most of their reduction."""
+    chunk, size = Expression(), 0
+    for operator in sorted(loop.terms, key=lambda op: [field.key for field in op.fields]):
+        chunk.terms[operator] = loop.terms[operator]
+        size += 2**operator.derivatives + sum(map(len, loop.terms[operator].values()))
+        if size >= _JOB_TERMS:
+            yield chunk
+            chunk, size = Expression(), 0
+    if size:
+        yield chunk
+
+
+@lru_cache(maxsize=1)
+def _projection(context: str) -> Projection:
+    classical, shifts, variation, weight = serial.loads(context)
+    return Projection(Rules(classical), [Rules(shift) for shift in shifts], variation, weight)
+
+
+def project(payload: str) -> str:
+    """The job that reduces one chunk."""
+    context, chunk = payload.split("\n")
+    return serial.dumps(_projection(context).apply(serial.loads(chunk)))

@@ -1,0 +1,141 @@
+"""Exact linear algebra for vectors that arrive one by one, in order of preference."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from heapq import heapify, heappop, heappush
+from typing import Any
+
+from flint import fmpq, fmpq_mat, fmpz_mat
+
+Vector = dict[Any, Any]  # sparse, with rational entries
+
+
+def add_to(total: Vector, addend: Vector, factor: Any) -> None:
+    for key, number in addend.items():
+        if value := total.get(key, 0) + number * factor:
+            total[key] = value
+        else:
+            total.pop(key, None)
+
+
+class Span:
+    """A set of identities `vector = meaning`, in echelon form."""
+
+    def __init__(self) -> None:
+        self._rows: list[tuple[Hashable, Vector, Vector]] = []
+        self._row_of: dict[Hashable, int] = {}
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def split(self, vector: Vector) -> tuple[Vector, Vector]:
+        """The meaning of the part that lies in the span, and the rest."""
+        rest, meaning = {key: number for key, number in vector.items() if number}, {}  # type: Vector, Vector
+        row_of = self._row_of
+        pending = [row_of[key] for key in rest if key in row_of]
+        heapify(pending)
+        while pending:
+            pivot, row, row_meaning = self._rows[heappop(pending)]
+            if factor := rest.pop(pivot, 0):
+                for key in row:
+                    if key not in rest and key in row_of:
+                        heappush(pending, row_of[key])
+                add_to(rest, row, -factor)
+                add_to(meaning, row_meaning, factor)
+        return meaning, rest
+
+    def add(self, vector: Vector, meaning: Vector) -> Vector | None:
+        """None if the vector is new; otherwise a combination of meanings that is zero."""
+        known, rest = self.split(vector)
+        difference = dict(meaning)
+        add_to(difference, known, -1)
+        if not rest:
+            return difference
+        pivot, leading = rest.popitem()
+        scale = 1 / fmpq(leading)
+        self._row_of[pivot] = len(self._rows)
+        self._rows.append((pivot, _scaled(rest, scale), _scaled(difference, scale)))
+        return None
+
+    def express(self, vector: Vector) -> Vector:
+        meaning, rest = self.split(vector)
+        assert not rest, "the vector is outside the span"
+        return meaning
+
+
+def _scaled(vector: Vector, factor: fmpq) -> Vector:
+    return {key: number * factor for key, number in vector.items()}
+
+
+class OrbitSpan(Span):
+    """A span of operators, each with all its flavour permutations.
+
+    Where the permutations depend on each other, `express` gives the solution of least norm. That makes each
+    coefficient a tensor with the symmetries of its operator, and leaves later operators only what earlier ones lack.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._null_spaces: list[list[tuple[Vector, Vector]]] = []
+
+    def add_orbit(self, members: Iterable[tuple[Hashable, Vector, Vector]]) -> bool:
+        """Each member is (tag, vector, more): tag = vector + more. False if the orbit adds nothing."""
+        tags, null_space = [], []  # type: list[Hashable], list[Vector]
+        for tag, vector, more in members:
+            relation = self.add(vector, {tag: 1} | _scaled(more, fmpq(-1)))
+            if relation is not None and not tags:
+                return False
+            tags.append(tag)
+            if relation is not None:
+                null_space.append(relation)
+        orthogonal: list[tuple[Vector, Vector]] = []
+        for relation in null_space:
+            _project(relation, orthogonal)
+            block = {tag: relation[tag] for tag in tags if tag in relation}
+            orthogonal.append((relation, _scaled(block, 1 / fmpq(sum(x * x for x in block.values())))))
+        if orthogonal:
+            self._null_spaces.append(orthogonal)
+        return True
+
+    def express(self, vector: Vector) -> Vector:
+        meaning = super().express(vector)
+        for null_space in reversed(self._null_spaces):
+            _project(meaning, null_space)
+        return meaning
+
+
+def _project(meaning: Vector, null_space: list[tuple[Vector, Vector]]) -> None:
+    for relation, dual in null_space:
+        if overlap := sum(number * meaning[tag] for tag, number in dual.items() if tag in meaning):
+            add_to(meaning, relation, -overlap)
+
+
+def independent_rows(rows: Sequence[Sequence[int]]) -> list[int]:
+    """The numbers of the rows that are no combination of earlier ones."""
+    return _pivots(fmpz_mat(rows).transpose()) if rows else []
+
+
+def _pivots(matrix: fmpz_mat) -> list[int]:
+    echelon, _, rank = matrix.rref()
+    pivots, column = [], 0
+    for row in range(rank):
+        while not echelon[row, column]:
+            column += 1
+        pivots.append(column)
+    return pivots
+
+
+class SampledSpace:
+    """Coordinates in a basis of functions, from their exact values at enough points."""
+
+    def __init__(self, basis_values: Sequence[Sequence[int]]) -> None:
+        self._points = _pivots(fmpz_mat(basis_values)) if basis_values else []
+        square = [[values[point] for point in self._points] for values in basis_values]
+        self._inverse = fmpq_mat(square).inv() if square else None
+
+    def coordinates(self, values: Sequence[int]) -> list[tuple[int, fmpq]]:
+        if self._inverse is None:
+            return []
+        row = fmpq_mat([[values[point] for point in self._points]]) * self._inverse
+        return [(number, entry) for number, entry in enumerate(row.entries()) if entry]
