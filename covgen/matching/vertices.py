@@ -69,12 +69,18 @@ def is_theta_term(operator: Operator) -> bool:
 def make_vertices(quadratic: Expression, classical: Rules, weight: int, marked: bool = False) -> list[Vertex]:
     """Both directions of each term, as far as it fits within `weight`."""
     found: dict[tuple[tuple[Species, ...], Lorentz, int], Vertex] = {}
-    for operator, tensors, factor in classical.truncate(quadratic, weight).mapped(_directions):
+
+    def closed_weight(operator: Operator) -> int:
+        """An open derivative can be the loop momentum, so it adds nothing."""
+        return classical.weight(operator) - 2 * sum(map(len, operator.lorentz.derivatives[-2:]))
+
+    for operator, tensors, factor in quadratic.where(lambda op: closed_weight(op) <= weight).mapped(_directions):
         for term, number in factor.items():
-            key = operator.fields, operator.lorentz, classical.weight(operator) + 2 * (tensors.order + term.order)
-            if key not in found:
-                found[key] = Vertex(*key, Expression(), marked)
-            found[key].terms.add(operator, tensors, {term: number})
+            key = operator.fields, operator.lorentz, closed_weight(operator) + 2 * (tensors.order + term.order)
+            if key[2] <= weight:
+                if key not in found:
+                    found[key] = Vertex(*key, Expression(), marked)
+                found[key].terms.add(operator, tensors, {term: number})
     for vertex in found.values():
         if vertex.weight <= 0:
             names = " and ".join(end.name for end in vertex.fields[-2:])
