@@ -73,6 +73,3 @@ def run_task(task: Path) -> None:
 
     with exiting_on_termination():
         job_array.run_task(task)
-
-
-COMMANDS = (cache, collect, run_task)

@@ -13,7 +13,7 @@ from pathlib import Path
 import click
 import psutil
 
-from covgen.cli.batch import COMMANDS
+from covgen.cli.batch import cache, collect, run_task
 from covgen.cli.engine_options import engine_options
 from covgen.errors import CovgenError, InputError
 from covgen.execution.engine import Engine
@@ -108,7 +108,7 @@ def two_stages(settings, diary, gate=None, sleep=0):
 TWO_STAGES = [*range(1, 10), 12, 16, 30]
 
 
-@click.group(commands=COMMANDS)
+@click.group(commands=[cache, collect, run_task])
 def cli():
     pass
 
