@@ -114,7 +114,9 @@ def logarithm(sorts, kinds, masses, word):
                 break
         else:
             lines = [
-                fermion_line(tuple(ps), size, closed).get(line[1], {}) if sort in "Ff" else boson_line(tuple(ps), closed)
+                fermion_line(tuple(ps), size, closed).get(line[1], {})
+                if sort in "Ff"
+                else boson_line(tuple(ps), closed)
                 for sort, ps, line in zip(sorts, inner, word)
             ]
             for choice in itertools.product(*(line.items() for line in lines)):
@@ -130,7 +132,7 @@ def logarithm(sorts, kinds, masses, word):
 
 
 def canonical(word):
-    """Directions numbered as they first appear, on P's and Z's before gamma matrices; and the sign of sorting blades."""
+    """Directions numbered as they first appear, on P's and Z's before blades; and the sign of sorting blades."""
     order = [*(x for ps, _, z in word for x in (*ps, *z)), *(x for _, blade, _ in word for x in blade)]
     number = {index: place for place, index in enumerate(dict.fromkeys(order))}
     lines = [[tuple(number[x] for x in part) for part in line] for line in word]
@@ -172,10 +174,7 @@ def written_out(operator):
     strings = [((), 1)]
     for factor in operator:
         indices = tuple(factor.get("indices", ()))
-        if factor["kind"] == "G":
-            own = [(indices, -1), (indices[::-1], 1)]
-        else:
-            own = [(((factor["kind"], indices),), 1)]
+        own = [(indices, -1), (indices[::-1], 1)] if factor["kind"] == "G" else [(((factor["kind"], indices),), 1)]
         for index in reversed(factor.get("derivatives", ())):
             own = [((index, *w), c) for w, c in own] + [((*w, index), -c) for w, c in own]
         strings = [(a + b, c * d) for a, c in strings for b, d in own]

@@ -14,9 +14,7 @@ _SELECTION = (
     click.option(
         "--statistics",
         type=click.Choice(STATISTICS_CHOICES, case_sensitive=False),
-        default="boson",
-        show_default=True,
-        help="What every line is; `all` includes loops of mixed statistics.",
+        help="What every line is; `all` includes loops of mixed statistics.  [default: boson; all for a model]",
     ),
     click.option("--open-derivatives", is_flag=True, help="Add the insertions P·Z and Z†·P."),
     click.option(
@@ -55,10 +53,10 @@ def selection_options(command: Callable[..., Any]) -> Callable[..., Any]:
 @click.option("--degenerate", is_flag=True, help="All heavy masses are one M.")
 @click.option("--output", "-o", type=click.Path(dir_okay=False, path_type=Path), help="A .json, .tex or .txt file.")
 @engine_options
-def universal(output: Path | None, settings: Settings, **options: Any) -> None:
+def universal(output: Path | None, statistics: str | None, settings: Settings, **options: Any) -> None:
     """Derive a model-independent master formula, on a minimal basis of traces."""
     from covgen.api import universal as api
 
-    formula = api.universal(output=output, **options, **vars(settings))
+    formula = api.universal(output=output, statistics=statistics or "boson", **options, **vars(settings))
     if output is None:
         click.echo(str(formula))

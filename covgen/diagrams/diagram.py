@@ -32,13 +32,14 @@ class Vertex(NamedTuple):
     """An insertion.
 
     Attributes:
-        kind: U; Z or Zdag, with open derivatives on its left or right; P; P2, which is −P²; or m, a light mass.
-        open_derivatives: how many a Z or Zdag has. Each is a P, or is contracted.
+        kind: U; Z, which has open derivatives on its left; Zdag, only on its right; P; P2, for −P²; m, a light mass.
+        left, right: the numbers of open derivatives. Each is a P, or is contracted.
         fields: in a model, the background fields that it holds.
     """
 
     kind: str
-    open_derivatives: int = 0
+    left: int = 0
+    right: int = 0
     fields: str = ""
 
 
@@ -124,7 +125,7 @@ class Diagram:
                 factors.append(Factor("gamma", label, label, (index((2 * step, 0)),)))
             elif line.fermion:
                 masses[f"M_{label}"] += 1
-            ends = [(2 * step + 1, slot) for slot in range(vertex.open_derivatives or vertex.kind in ("P", "P2"))]
+            ends = [(2 * step + 1, slot) for slot in range(vertex.left + vertex.right or vertex.kind in ("P", "P2"))]
             indices = tuple(map(index, ends))
             own = Factor(vertex.kind, label, self.labels[(step + 1) % len(self.labels)], indices)
             if vertex.kind == "P":
@@ -136,13 +137,17 @@ class Diagram:
             elif vertex.kind == "m":
                 factors.append(own if line.fermion else own._replace(kind="m2"))
             else:
-                side = label if vertex.kind == "Z" else own.right
-                open_ps = [Factor("P", side, side, (index(end),)) for end in ends if end not in self._partners]
-                number *= (-1) ** (len(ends) - len(open_ps))
-                factors += [*open_ps, own] if vertex.kind == "Z" else [own, *open_ps]
+                before, after = (
+                    [Factor("P", side, side, (index(end),)) for end in part if end not in self._partners]
+                    for side, part in ((label, ends[: vertex.left]), (own.right, ends[vertex.left :]))
+                )
+                number *= (-1) ** (len(ends) - len(before) - len(after))
+                factors += [*before, own, *after]
         heavy = Counter(label for label, line in zip(self.labels, self.propagators) if line.heavy)
         factor = write_monomial(Fraction(number), masses.items())
-        return Summand(factor, len(self.contractions), tuple(heavy.items()), len(self.labels) - heavy.total()), tuple(factors)
+        return Summand(factor, len(self.contractions), tuple(heavy.items()), len(self.labels) - heavy.total()), tuple(
+            factors
+        )
 
     @property
     def legend(self) -> list[str]:

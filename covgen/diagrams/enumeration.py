@@ -20,7 +20,12 @@ class Frame(NamedTuple):
     def of(cls, loop: Loop, light_masses: int = 0) -> "Frame":
         """That of a loop of a universal formula."""
         lines = tuple(Line(sort.isupper(), sort in "Ff") for sort in loop.lines)
-        return cls(lines, tuple(Vertex(kind, int(kind != "U")) for kind in loop.insertions), loop.derivatives, light_masses)
+        return cls(
+            lines,
+            tuple(Vertex(kind, int(kind == "Z"), int(kind == "Zdag")) for kind in loop.insertions),
+            loop.derivatives,
+            light_masses,
+        )
 
     @property
     def order(self) -> int:
@@ -34,7 +39,7 @@ def diagrams_of(frame: Frame, keep_squares: bool = False) -> Iterator[Diagram]:
     Unless `keep_squares`, the paper's prescription applies: no −P² insertion, and no contraction of neighbouring P's.
     """
     seen: set[tuple[object, ...]] = set()
-    indices = [(s, slot) for s, vertex in enumerate(frame.insertions) for slot in range(vertex.open_derivatives)]
+    indices = [(s, slot) for s, vertex in enumerate(frame.insertions) for slot in range(vertex.left + vertex.right)]
     for uncontracted in reversed(range(min(len(indices), frame.derivatives) + 1)):
         for contracted in itertools.combinations(indices, len(indices) - uncontracted):
             for filling in _fillings(frame, frame.derivatives - uncontracted, keep_squares):

@@ -144,7 +144,9 @@ class Summand(NamedTuple):
 
     def __str__(self) -> str:
         factor = self.factor.replace("**", "^").replace("*", " ")
-        front = f"({factor}) " if len(read_polynomial(self.factor)) > 1 else {"1": "", "-1": "-"}.get(factor, f"{factor} ")
+        front = (
+            f"({factor}) " if len(read_polynomial(self.factor)) > 1 else {"1": "", "-1": "-"}.get(factor, f"{factor} ")
+        )
         numerator = f"[q^{2 * self.contractions}]" if self.contractions else ""
         return "{}I{}_{}^{}".format(front, numerator, *self._lines())
 

@@ -13,6 +13,17 @@ MAX_DIMENSION = 12
 MAX_LOOPS = 500_000
 MAX_SINGLE_DERIVATIVES = 12
 MAX_SINGLE_INSERTIONS = 40
+DEFAULT_LISTED = 500  # diagrams
+MAX_LISTED = 1_000_000
+
+
+def check_options(dimension: int, loops: str, statistics: str) -> None:
+    """Refuse a value that is not offered."""
+    if not isinstance(dimension, int) or not 1 <= dimension <= MAX_DIMENSION:
+        raise InputError(f"--dim must be a whole number from 1 to {MAX_DIMENSION}, not {dimension!r}")
+    for option, value, choices in (("loops", loops, LOOP_CHOICES), ("statistics", statistics, STATISTICS_CHOICES)):
+        if value not in choices:
+            raise InputError(f"--{option} must be one of {', '.join(choices)}, not {value!r}")
 
 
 @dataclass(frozen=True)
@@ -26,14 +37,7 @@ class Selection:
     only: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        if not isinstance(self.dimension, int) or not 1 <= self.dimension <= MAX_DIMENSION:
-            raise InputError(
-                f"--dim must be a whole number from 1 to {MAX_DIMENSION}, not {self.dimension!r}; "
-                "a single loop of higher order can be asked for with --only"
-            )
-        for option, choices in (("loops", LOOP_CHOICES), ("statistics", STATISTICS_CHOICES)):
-            if getattr(self, option) not in choices:
-                raise InputError(f"--{option} must be one of {', '.join(choices)}, not {getattr(self, option)!r}")
+        check_options(self.dimension, self.loops, self.statistics)
         if not self.only and (count := len(self._beads()) ** self.dimension // self.dimension) > MAX_LOOPS:
             raise InputError(
                 f"--dim {self.dimension} with these options takes some {count:,} loops, and the limit is "

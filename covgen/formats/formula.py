@@ -64,7 +64,9 @@ class Formula:
         if ending == ".json":
             write_records(path, self._header, (json.dumps(to_record(term)) for term in self.terms))
         else:
-            write_atomically(path, (formula_document if ending == ".tex" else formula_table)(self.terms, self.dimension))
+            write_atomically(
+                path, (formula_document if ending == ".tex" else formula_table)(self.terms, self.dimension)
+            )
 
     def __len__(self) -> int:
         return len(self.terms)

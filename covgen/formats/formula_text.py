@@ -78,9 +78,9 @@ def _typeset(term: Term) -> str:
 
 def _legend(dimension: int, count: int) -> str:
     return (
-        f"Master formula up to dimension {dimension}, with {count} operators: ${_MASTER_FORMULA}$. Repeated indices are "
-        r"contracted. With a single heavy mass $M$, the coefficient in $\overline{\mathrm{MS}}$ is "
-        r"$i \tilde f / 16\pi^2$, with $L = \log(M^2/\mu^2)$."
+        f"Master formula up to dimension {dimension}, with {count} operators: ${_MASTER_FORMULA}$. "
+        r"Repeated indices are contracted. With a single heavy mass $M$, the coefficient in "
+        r"$\overline{\mathrm{MS}}$ is $i \tilde f / 16\pi^2$, with $L = \log(M^2/\mu^2)$."
     )
 
 

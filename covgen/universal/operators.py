@@ -63,7 +63,9 @@ def _contracted(is_strength: list[bool], orders: tuple[int, ...], shape: Shape) 
             letters[nodes[left][:2]].append(letter)
             letters[nodes[right][:2]].append(letter)
         yield tuple(
-            _commutator(bytes(letters.get((_DERIVATIVES, factor), ())), bytes(letters.get((_STRENGTH, factor), INSERTION)))
+            _commutator(
+                bytes(letters.get((_DERIVATIVES, factor), ())), bytes(letters.get((_STRENGTH, factor), INSERTION))
+            )
             for factor in range(len(orders))
         )
 

@@ -136,7 +136,9 @@ def _factors(operator: Operator, sector: Sector, shape: Shape, loop: Loop) -> tu
             factors.append(Factor("G", label, label, named(commutator.core), derivatives))
             continue
         following = (line + 1) % len(loop.lines)
-        factors.append(Factor(loop.insertions[line], label, line_label(following), named(own[2 * line + 1]), derivatives))
+        factors.append(
+            Factor(loop.insertions[line], label, line_label(following), named(own[2 * line + 1]), derivatives)
+        )
         line = following
         if own[2 * line]:
             factors.append(Factor("gamma", line_label(line), line_label(line), named(own[2 * line])))

@@ -128,7 +128,8 @@ def from_record(record: Any, degenerate: bool) -> Term:
             for f in record["operator"]
         )
         coefficient = tuple(
-            Summand(s["factor"], s["contractions"], tuple(s["heavy"].items()), s["light"]) for s in record["coefficient"]
+            Summand(s["factor"], s["contractions"], tuple(s["heavy"].items()), s["light"])
+            for s in record["coefficient"]
         )
         term = Term(record["labels"], operator, coefficient, degenerate)
         _check_operator(term)

@@ -117,5 +117,7 @@ def split_trace(trace: OpenTrace, closed: bool) -> tuple[Sector, bytes, int]:
             letters[number] = letters[partner["p", number][1]] = pairs
             pairs += 1
     ends = list(itertools.accumulate(trace.derivatives, initial=0))
-    word = b"".join(bytes(letters[start:end]) + (b"" if closed else INSERTION) for start, end in itertools.pairwise(ends))
+    word = b"".join(
+        bytes(letters[start:end]) + (b"" if closed else INSERTION) for start, end in itertools.pairwise(ends)
+    )
     return Sector(tuple(ranks), tuple(links)), word, -1 if swaps % 2 else 1

@@ -32,7 +32,9 @@ SLOW = pytest.mark.slow
     ],
 )
 def test_formula_is_the_logarithm(dim, loops, statistics, open_derivatives, degenerate):
-    formula = universal(dim, loops=loops, statistics=statistics, open_derivatives=open_derivatives, degenerate=degenerate)
+    formula = universal(
+        dim, loops=loops, statistics=statistics, open_derivatives=open_derivatives, degenerate=degenerate
+    )
     records = by_loop(map(to_record, formula))
     sorts = [s for s in {"boson": "Bb", "fermion": "Ff", "all": "BbFf"}[statistics] if s.isupper() or loops != "heavy"]
     expected = all_loops(dim, sorts, ["U", "Z", "Zdag"] if open_derivatives else ["U"])
@@ -41,7 +43,10 @@ def test_formula_is_the_logarithm(dim, loops, statistics, open_derivatives, dege
     assert [loop for loop in expected if disagreements(records[loop], *loop, degenerate)] == []
 
 
-@pytest.mark.parametrize("loop", ["f Z F Zdag P^3", "F U F U F U P^3", "B Z B Z P^4", pytest.param("F P^8", marks=SLOW), "B U b U " * 4 + "P^2"])
+@pytest.mark.parametrize(
+    "loop",
+    ["f Z F Zdag P^3", "F U F U F U P^3", "B Z B Z P^4", pytest.param("F P^8", marks=SLOW), "B U b U " * 4 + "P^2"],
+)
 def test_a_single_loop_of_high_order(loop):
     ((key, records),) = by_loop(map(to_record, universal(only=loop))).items()
     assert disagreements(records, *key) == []

@@ -36,7 +36,13 @@ def symbolic_words(records, cycle):
 
 @pytest.mark.parametrize(
     ("dim", "degenerate", "count"),
-    [(6, False, 18), (8, False, 83), (8, True, 83), (10, True, 641), pytest.param(10, False, 641, marks=pytest.mark.slow)],
+    [
+        (6, False, 18),
+        (8, False, 83),
+        (8, True, 83),
+        (10, True, 641),
+        pytest.param(10, False, 641, marks=pytest.mark.slow),
+    ],
 )
 def test_number_of_operators(dim, degenerate, count):
     assert len(universal(dim, degenerate=degenerate)) == count
@@ -103,7 +109,9 @@ def record(lines, operator, value=None, integrals=()):
         derivatives, _, rest = word.rpartition(":")
         kind, _, indices = rest.partition(".")
         start, line = line, (line + (kind != "G")) % len(lines)
-        factors.append({"kind": kind, "from": str(start), "to": str(line), "indices": indices, "derivatives": derivatives})
+        factors.append(
+            {"kind": kind, "from": str(start), "to": str(line), "indices": indices, "derivatives": derivatives}
+        )
     heavy = str(lines.index("H"))
     summands = [{"factor": str(c), "contractions": n, "heavy": {heavy: h}, "light": x} for c, n, h, x in integrals]
     return {"labels": labels, "operator": factors, "coefficient": summands, "value": value}
@@ -112,7 +120,9 @@ def record(lines, operator, value=None, integrals=()):
 def conjugate(term):
     """Each commutator changes its sign."""
     swapped = {"Z": "Zdag", "Zdag": "Z"}
-    factors = [{**f, "kind": swapped.get(f["kind"], f["kind"]), "from": f["to"], "to": f["from"]} for f in term["operator"]]
+    factors = [
+        {**f, "kind": swapped.get(f["kind"], f["kind"]), "from": f["to"], "to": f["from"]} for f in term["operator"]
+    ]
     sign = (-1) ** sum(len(f["derivatives"]) + (f["kind"] == "G") for f in factors)
     return {**term, "operator": factors[::-1], "value": sign * term["value"]}
 
@@ -136,15 +146,18 @@ PAPER = {
         *(record("LHL", op, integrals=[(2, 1, 1, 4), (2, 1, 2, 3)]) for op in ("m:U U m:U", "U m:U m:U")),
         record("HLHL", "m:U m:U U U", integrals=[(2, 1, 2, 4), (4, 1, 3, 3)]),
         record("LHLH", "m:U m:U U U", integrals=[(2, 1, 4, 2), (4, 1, 3, 3)]),
-        *(record("HLHL", op, integrals=[(1, 1, 4, 2), (1, 1, 2, 4), (2, 1, 3, 3)]) for op in ("m:U U m:U U", "U m:U U m:U")),
+        *(record("HLHL", op, integrals=[(1, 1, 4, 2), (1, 1, 2, 4), (2, 1, 3, 3)])
+          for op in ("m:U U m:U U", "U m:U U m:U")),
     ],
-    "P0Z0": terms("HL", 0, [(1, -1, "U U")]) + terms("HLL", -2, [(1, -1, "U U U")]) + terms("HLLL", -4, [(1, -1, "U U U U")]),
+    "P0Z0": terms("HL", 0, [(1, -1, "U U")]) + terms("HLL", -2, [(1, -1, "U U U")])
+    + terms("HLLL", -4, [(1, -1, "U U U U")]),
     "P0Z2": terms("HL", 2, [("3/8", "-1/4", "Z.m Zdag.m")]) + terms("HLL", 0, [("3/8", "-1/4", "Z.m Zdag.m U")], True),
     "P1Z1": [
         *terms("HL", 0, [("3/4", "-1/2", "m:Z.m U")], True),
         *terms("HLL", -2, [("3/4", "-1/2", "m:Z.m U U"), ("-3/4", "1/2", "Z.m U m:U")], True),
         *terms("HLL", -2, [("3/4", "-1/2", "U m:Z.m U"), ("1/2", 0, "m:U Z.m U")], True),
-        *terms("HLLL", -4, [("3/4", "-1/2", "U m:Z.m U U"), ("-3/4", "1/2", "U Z.m U m:U"), ("1/2", 0, "m:U Z.m U U")], True),
+        *terms("HLLL", -4, [("3/4", "-1/2", "U m:Z.m U U"), ("-3/4", "1/2", "U Z.m U m:U")], True),
+        *terms("HLLL", -4, [("1/2", 0, "m:U Z.m U U")], True),
     ],
     "P2Z2a": terms("HL", 0, [
         ("5/72", "-1/12", "m:Z.n m:Zdag.n"), ("-11/18", "1/3", "m:Z.m n:Zdag.n"),
@@ -153,7 +166,8 @@ PAPER = {
     "P2Z2b": terms("HLL", -2, [
         ("-5/72", "1/12", "U mm:Z.n Zdag.n"), ("-1/6", 0, "m:U Z.n m:Zdag.n"), ("-7/9", "1/3", "U m:Z.m n:Zdag.n"),
         ("1/6", 0, "U n:Z.m m:Zdag.n"), ("5/36", "-1/6", "n:U m:Z.m Zdag.n"), ("-1/3", 0, "m:U Z.m n:Zdag.n"),
-        ("-1/12", 0, "U Z.m Zdag.n G.nm"), ("-17/36", "1/6", "U Z.m G.nm Zdag.n"), ("11/36", "-1/6", "U G.nm Z.m Zdag.n"),
+        ("-1/12", 0, "U Z.m Zdag.n G.nm"), ("-17/36", "1/6", "U Z.m G.nm Zdag.n"),
+        ("11/36", "-1/6", "U G.nm Z.m Zdag.n"),
     ], True),
     "P2Z2c": terms("HLLL", -4, [
         ("5/72", "-1/12", "U m:Z.n m:Zdag.n U"), ("-17/24", "1/4", "m:U Z.n Zdag.n m:U"),
