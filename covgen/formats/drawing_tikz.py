@@ -1,6 +1,6 @@
 """Covariant diagrams as TikZ pictures, and a LaTeX document of them."""
 
-import unicodedata
+import re
 from collections.abc import Iterator, Sequence
 
 from covgen.diagrams.diagram import Diagram
@@ -8,29 +8,15 @@ from covgen.formats.drawing_shapes import EXTENT, Curve, Disc, Polygon, Shape, s
 
 _STYLES = {"solid": "", "dashed": "[dashed]", "dotted": "[densely dotted]"}
 
-_SIGNS = {"†": r"$^\dagger$", "×": r"$\times$", "²": "$^2$", "~": r"$\sim$", " ": " "}
-_GREEK = {
-    unicodedata.lookup(f"GREEK {case} LETTER {name.upper().replace('LAMBDA', 'LAMDA')}"): f"$\\{name}$"
-    for case, names in (
-        ("SMALL", "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau"),
-        ("SMALL", "upsilon phi chi psi omega"),
-        ("CAPITAL", "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"),
-    )
-    for name in names.split()
-}
+_SIGNS = {"†": r"$^\dagger$", "×": r"$\times$", "²": "$^2$", "~": r"$\sim$"}
 
 
 def _text(text: str) -> str:
-    """Any text, such as a model's names, so that LaTeX prints it and does not run it."""
+    """A caption as text, with its mathematical signs typeset."""
+    # The report's exporters draw diagrams, so importing theirs at the top would close a circle.
+    from covgen.formats.exports.latex import escaped
 
-    def character(letter: str) -> str:
-        if known := _SIGNS.get(letter) or _GREEK.get(letter):
-            return known
-        if not " " <= letter <= "~":
-            return f"[U+{ord(letter):04X}]"
-        return letter if letter.isalnum() or letter in "().,:;+-*/" else rf"{{\char{ord(letter)}}}"
-
-    return "".join(map(character, text))
+    return "".join(_SIGNS.get(part) or escaped(part) for part in re.split(f"([{''.join(_SIGNS)}])", text))
 
 
 def _at(point: complex) -> str:
