@@ -38,8 +38,8 @@ endrepeat;
 .sort
 
 * Collect the traces that differ by a rotation and the names of their indices.
+On statistics;
 chainin P;
 id P(?a) = Trace(?a);
 renumber 1;
-On statistics;
 .end
