@@ -48,7 +48,8 @@ TEXTS = {
     "llphiphi": (
         "Sum(conjugate(Yn[p,n])*conjugate(Yn[r,n])/MN[n], (n, 0, 1))/2",
         "Sum(conjugate(Yn[p,n]*Yn[a,n]*Yn[r,m])*Yn[a,m]*MN[n]*LF(1, 2, 0, MN[n], MN[m], mu),"
-        " (a, 0, 2), (n, 0, 1), (m, 0, 1)) + Sum(conjugate(Yn[p,n]*Yn[r,n])*(1 - log(MN[n]**2/mu**2))/MN[n], (n, 0, 1))",
+        " (a, 0, 2), (n, 0, 1), (m, 0, 1))"
+        " + Sum(conjugate(Yn[p,n]*Yn[r,n])*(1 - log(MN[n]**2/mu**2))/MN[n], (n, 0, 1))",
     ),
     "phil1": (
         "Sum(conjugate(f[a,p])*f[a,r], (a, 0, 2))/M2**2 + h[p,r]/M_1**2",

@@ -42,6 +42,12 @@ class Contents:
         return not self.options.get("off_shell")
 
     @property
+    def selection(self) -> str:
+        """What the computation was restricted to, if anything. Other terms are then missing, not zero."""
+        chosen = self.options.get("select") or []
+        return "; ".join(map(str, chosen)) if isinstance(chosen, list | tuple) else str(chosen)
+
+    @property
     def entries(self) -> tuple[Entry, ...]:
         """The terms of the Lagrangian, then the gauge couplings."""
         return self.eft.entries + self.eft.couplings

@@ -2,13 +2,28 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from covgen.errors import CovgenWarning
+from covgen.formats.contents import Contents
 from covgen.model import syntax
 
+if TYPE_CHECKING:
+    from covgen.model.model import Model
+
 _FERMIONS = ("dirac", "majorana", "left", "right")
+
+
+def recorded_model(contents: Contents) -> Model:
+    """The model of a result, loaded again. Its warnings were given when it was matched."""
+    from covgen.model.load import load_model
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", CovgenWarning)
+        return load_model(contents.model)
 
 
 def operator_tree(text: str, name: str = "") -> syntax.Node:

@@ -9,20 +9,30 @@ import re
 from collections.abc import Mapping
 from fractions import Fraction
 
-from flint import fmpq, fmpz
+from flint import fmpq
 
 from covgen.algebra import flavour as flavours
 from covgen.algebra import polynomial as polynomials
+from covgen.algebra.expression import pruned
 from covgen.algebra.flavour import PLAIN, SUMMED, Coefficient, Tensor
-from covgen.algebra.polynomial import ONE, Polynomial, accumulate, nonzero, polynomial
-from covgen.algebra.symbols import DELTA, MASS, ROOT, UNIT, FlavourSet, Symbol, logarithm, loop_function
+from covgen.algebra.polynomial import ONE
+from covgen.algebra.symbols import MASS, FlavourSet, Symbol, loop_function
+from covgen.formats.arithmetic import (
+    UnreadableError,
+    add,
+    conjugate,
+    constant,
+    logarithm_of,
+    raised,
+    root,
+    single,
+    times,
+)
 from covgen.formats.contents import MU, OPAQUE
-from covgen.formats.writing import Writer
 from covgen.model.text import PLAIN_CHARACTERS, did_you_mean
 
 MAX_NESTING = 60
 MAX_POWER = 200
-MAX_PRODUCT = 2_000_000
 
 #: The indices that may appear, open ones first, with their sets.
 Scope = tuple[tuple[str, FlavourSet], ...]
@@ -37,10 +47,6 @@ _COMMA = re.compile(_BRACKETS + r"|,")
 _NUMBER = re.compile(r"(\d{1,1000}\.?\d{0,1000}|\.\d{1,1000})([eE][-+]?\d{1,3})?", re.ASCII)
 _NAMED = re.compile(r"""(?:(\w+)|(?:Symbol|IndexedBase)\(['"](\w+)['"]\))(?:\[([\w,]*)\])?""")
 _CALL = re.compile(r"(\w*)\((.*)\)")
-
-
-class UnreadableError(Exception):
-    """What is wrong with a text. The caller knows the file and the term."""
 
 
 class Reader:
@@ -82,9 +88,9 @@ class Reader:
                 found = known.get(key)
                 if found is None:
                     found = known[key] = self._power(bare, -1 if operator == "/" else 1, scope)
-                value = found if value is None else _times(value, found, scope)
-            _add(total, _constant(1) if value is None else value, number)
-        return _without_zeros(total)
+                value = found if value is None else times(value, found, len(scope))
+            add(total, constant(1) if value is None else value, number)
+        return pruned(total)
 
     def _power(self, text: str, sign: int, scope: Scope) -> Coefficient:
         (_, base), *exponents = _cut(text, _RAISED)
@@ -93,8 +99,8 @@ class Reader:
             power *= self._rational(text[len(base) + 1 :])
         if power.q > 2 or abs(power) > MAX_POWER:
             raise UnreadableError(f"the power in {text[:60]!r} must be a multiple of 1/2, of {MAX_POWER} at most")
-        value = self._atom(base, scope) if power.q == 1 else _root(self._atom(base, scope))
-        return _raised(value, int(power.p), scope)
+        value = self._atom(base, scope) if power.q == 1 else root(self._atom(base, scope))
+        return raised(value, int(power.p), len(scope))
 
     def _rational(self, text: str) -> fmpq:
         value = self._nested(text, ())
@@ -111,13 +117,13 @@ class Reader:
     def _atom(self, text: str, scope: Scope) -> Coefficient:
         text = self._named.get(text, text)
         if _NUMBER.fullmatch(text):
-            return _constant(fmpq(*Fraction(text).as_integer_ratio()))
+            return constant(fmpq(*Fraction(text).as_integer_ratio()))
         if named := _NAMED.fullmatch(text):
             if named[1] == "I" and named[3] is None:
                 return {PLAIN: polynomials.imaginary()}
             if text == "pi" and text not in self._parameters:
-                return _single(Tensor(Symbol(OPAQUE, "pi"), ()))
-            return _single(self._parameter(text, scope))
+                return single(Tensor(Symbol(OPAQUE, "pi"), ()))
+            return single(self._parameter(text, scope))
         if call := _CALL.fullmatch(text):
             return self._call(call[1], [argument for _, argument in _cut(call[2], _COMMA)], scope)
         raise UnreadableError(f"cannot read {text[:60]!r}" if text else "an operand is missing")
@@ -140,7 +146,7 @@ class Reader:
             return self._loop_function(arguments, scope)
         if function == "KroneckerDelta" and len(arguments) == 2:
             first, second = sorted(_position(index, scope) for index in arguments)
-            return _single(flavours.delta(scope[first][1], first, second))
+            return single(flavours.delta(scope[first][1], first, second))
         if function == "Rational" and len(arguments) == 2:
             return self._nested("({})/({})".format(*arguments), ())
         if function not in ("", "conjugate", "log", "sqrt", "Abs", "re", "im") or len(arguments) != 1:
@@ -148,12 +154,12 @@ class Reader:
         value = self._nested(arguments[0], scope)
         if function in ("re", "im"):
             total: Coefficient = {}
-            _add(total, value, fmpq(1, 2))
-            _add(total, _conjugate(value), fmpq(1 if function == "re" else -1, 2))
-            return _times(total, {PLAIN: polynomials.imaginary(-(function == "im"))}, scope)
+            add(total, value, fmpq(1, 2))
+            add(total, conjugate(value), fmpq(1 if function == "re" else -1, 2))
+            return times(total, {PLAIN: polynomials.imaginary(-(function == "im"))}, len(scope))
         if function == "Abs":
-            return _root(_times(value, _conjugate(value), scope))
-        return {"conjugate": _conjugate, "log": _logarithm, "sqrt": _root}[function](value) if function else value
+            return root(times(value, conjugate(value), len(scope)))
+        return {"conjugate": conjugate, "log": logarithm_of, "sqrt": root}[function](value) if function else value
 
     def _flavour_sum(self, body: str, limits: list[str], scope: Scope) -> Coefficient:
         inner = scope
@@ -169,7 +175,7 @@ class Reader:
             present = {index for tensor in flavour.tensors for index in tensor.indices}
             for index in set(range(len(scope), len(inner))) - present:
                 number *= inner[index][1].size
-            _add(total, {summed: terms}, number)
+            add(total, {summed: terms}, number)
         return total
 
     def _loop_function(self, arguments: list[str], scope: Scope) -> Coefficient:
@@ -182,7 +188,7 @@ class Reader:
             raise UnreadableError(f"LF takes masses with positive powers, which add up to {MAX_POWER} at most")
         ordered = sorted(zip(masses, powers), key=lambda line: (line[0].symbol, line[1]))
         symbol = loop_function([mass.symbol for mass, _ in ordered], [power for _, power in ordered], light)
-        return _single(Tensor(symbol, tuple(index for mass, _ in ordered for index in mass.indices)))
+        return single(Tensor(symbol, tuple(index for mass, _ in ordered for index in mass.indices)))
 
 
 def _compact(text: str) -> str:
@@ -217,134 +223,3 @@ def _position(name: str, scope: Scope) -> int:
         if scope[position][0] == name:
             return position
     raise UnreadableError(f"the index {name[:60]!r} is neither among the term's indices nor summed")
-
-
-def _constant(number: int | fmpq) -> Coefficient:
-    return {PLAIN: polynomial(number)} if number else {}
-
-
-def _single(*factors: Tensor, number: int | fmpq = 1) -> Coefficient:
-    flavour, sign = flavours.product(factor for factor in factors if factor.indices)
-    scalars = [(factor.symbol, factor.power) for factor in factors if not factor.indices]
-    return {flavour: polynomial(number * sign, *scalars)} if sign else {}
-
-
-def _only_term(value: Coefficient) -> tuple[fmpq, list[Tensor]] | None:
-    """The number and the factors of a value that is one product with no sum in it."""
-    if sum(map(len, value.values())) != 1 or next(iter(value)).summed:
-        return None
-    ((flavour, terms),) = value.items()
-    ((monomial, number),) = terms.items()
-    return number, [*flavour.tensors, *(Tensor(symbol, (), power) for symbol, power in monomial.factors)]
-
-
-def _add(total: Coefficient, addend: Coefficient, factor: int | fmpq = 1) -> None:
-    for flavour, terms in addend.items():
-        accumulate(total.setdefault(flavour, {}), terms, factor)
-
-
-def _without_zeros(value: Coefficient) -> Coefficient:
-    return {flavour: kept for flavour, terms in value.items() if (kept := nonzero(terms))}
-
-
-def _times(first: Coefficient, second: Coefficient, scope: Scope) -> Coefficient:
-    if sum(map(len, first.values())) * sum(map(len, second.values())) > MAX_PRODUCT:
-        raise UnreadableError(f"a product expands to more than the limit of {MAX_PRODUCT:,} terms")
-    total: Coefficient = {}
-    for left, left_terms in first.items():
-        for right, right_terms in second.items():
-            terms = polynomials.multiply(left_terms, right_terms)
-            if left is PLAIN or right is PLAIN:
-                flavour, sign = right if left is PLAIN else left, 1
-            else:
-                places = tuple(range(len(scope)))
-                flavour, sign = flavours.join(left, places, right, places)
-            if sign == 1 and flavour not in total:
-                total[flavour] = terms
-            else:
-                accumulate(total.setdefault(flavour, {}), terms, sign)
-    return total
-
-
-def _raised(value: Coefficient, power: int, scope: Scope) -> Coefficient:
-    value = _without_zeros(value)
-    if power == 1:
-        return value
-    if term := _only_term(value):
-        number, factors = term
-        if number.height_bits() * abs(power) > 10_000:
-            raise UnreadableError("a number is beyond the limit of 3,000 digits")
-        if power < 0 and any(factor.symbol.sort == DELTA for factor in factors):
-            raise UnreadableError("a division by KroneckerDelta is a division by zero")
-        if len(factors) == 1 and number == 1 and not power % 2 and factors[0].symbol.name.startswith("sqrt("):
-            return _raised(_ARGUMENTS[factors[0].symbol], factors[0].power * power // 2, scope)
-        raised = [factor._replace(power=factor.power * power) for factor in factors if power]
-        return _single(*raised, number=number**power)
-    if power < 0:
-        if not value:
-            raise UnreadableError("a division by zero")
-        return _single(Tensor(_opaque("", value), (), power))
-    result = _constant(1)
-    for _ in range(power):
-        result = _times(result, value, scope)
-    return result
-
-
-def _conjugate(value: Coefficient) -> Coefficient:
-    total: Coefficient = {}
-    for flavour, terms in value.items():
-        image, sign = flavours.conjugate(flavour)
-        _add(total, {image: polynomials.conjugate(terms)}, sign)
-    return total
-
-
-# What stands inside each opaque symbol that was read.
-_ARGUMENTS: dict[Symbol, Coefficient] = {}
-
-
-def _opaque(function: str, value: Coefficient) -> Symbol:
-    if any(flavour is not PLAIN for flavour in value):
-        raise UnreadableError(f"cannot take the {function or 'inverse'} of an expression with flavour indices")
-    symbol = Symbol(OPAQUE, f"{function}({Writer().coefficient(value)})", real=_is_real(function, value))
-    _ARGUMENTS[symbol] = value
-    return symbol
-
-
-def _is_real(function: str, value: Coefficient) -> bool:
-    """Whether the function of the value is real at every point; a logarithm or a root needs a positive argument."""
-    if not function:
-        return _conjugate(value) == value
-    terms = value.get(PLAIN, {})
-    return all(n > 0 and all(s.sort in (ROOT, MASS) and not s.order for s, _ in m.factors) for m, n in terms.items())
-
-
-def opaque_parts(symbol: Symbol) -> tuple[str, Polynomial]:
-    """The function of an opaque symbol (`log`, `sqrt`, `pi`, or nothing for a bracket), and its argument."""
-    return symbol.name.partition("(")[0], _ARGUMENTS.get(symbol._replace(conjugated=False), {}).get(PLAIN, {})
-
-
-def _root(value: Coefficient) -> Coefficient:
-    term = _only_term(value)
-    if term and not term[1] and term[0].height_bits() < 64:
-        number = term[0]
-        primes = fmpz(abs(number.p) * number.q).factor()
-        roots = [Tensor(Symbol(ROOT, str(prime)), (), power) for prime, power in primes]
-        return _single(*roots, Tensor(UNIT, (), int(number < 0)), number=fmpq(1, number.q))
-    return _single(Tensor(_opaque("sqrt", value), ())) if value else {}
-
-
-def _logarithm(value: Coefficient) -> Coefficient:
-    """A product of masses splits into the logarithms log(M²/mu²) that results are made of."""
-    term = _only_term(value)
-    if not term or term[0] < 0 or any(factor.symbol.sort != MASS or factor.symbol.order for factor in term[1]):
-        return _single(Tensor(_opaque("log", value), ()))
-    number, masses = term
-    total: Coefficient = {}
-    for mass in masses:
-        if mass.symbol != MU:
-            _add(total, _single(Tensor(logarithm(mass.symbol), mass.indices)), fmpq(mass.power, 2))
-    if dimension := sum(mass.power for mass in masses):
-        _add(total, _single(Tensor(_opaque("log", _single(Tensor(MU, ()))), ())), dimension)
-    if number != 1:
-        _add(total, _single(Tensor(_opaque("log", _constant(number)), ())))
-    return total

@@ -71,6 +71,11 @@ class Term:
     def __repr__(self) -> str:
         return entry_table(self._entry, self._contents)
 
+    def _repr_html_(self) -> str:
+        from covgen.formats.exports.report import term_html
+
+        return term_html(self._entry, self._contents)
+
 
 class Result:
     """An effective Lagrangian. `str` gives its table, and `result["phiD"]` one of its terms.
@@ -127,7 +132,33 @@ class Result:
         write_atomically(Path(path), self._export(ending_of(path)))
 
     def _export(self, ending: str) -> str:
+        # Each export is imported only when asked for, since some of them need numpy.
+        if ending == ".tex":
+            from covgen.formats.exports.latex import latex_document
+
+            return latex_document(self._contents)
+        if ending == ".html":
+            from covgen.formats.exports.report import html_report
+
+            return html_report(self._contents)
+        if ending in (".m", ".wl"):
+            from covgen.formats.exports.mathematica import mathematica_rules
+
+            return mathematica_rules(self._contents)
+        if ending == ".py":
+            from covgen.formats.exports.python_module import python_module
+
+            return python_module(self._contents)
+        if ending == ".toml":
+            from covgen.formats.exports.next_model import NextModel
+
+            return NextModel(self._contents).model_text()
         return self.to_json() if ending == ".json" else f"{self}\n"
+
+    def _repr_html_(self) -> str:
+        from covgen.formats.exports.report import result_html
+
+        return result_html(self._contents)
 
     def compile(self) -> Evaluator:
         """A function from a parameter point to the values there, for scans over many points."""

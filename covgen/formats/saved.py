@@ -11,10 +11,11 @@ from covgen.algebra.flavour import Coefficient, Tensor
 from covgen.algebra.symbols import COUPLING, MASS, FlavourSet, Symbol, Symmetry, symmetry_group
 from covgen.basis.eft import Eft, Entry
 from covgen.errors import InputError
+from covgen.formats.arithmetic import UnreadableError
 from covgen.formats.closed_forms import closed_form
 from covgen.formats.contents import MU, Contents, coefficients_of
 from covgen.formats.grouping import mass_factors
-from covgen.formats.reading import Reader, Scope, UnreadableError
+from covgen.formats.reading import Reader, Scope
 from covgen.formats.writing import Writer
 
 FORMAT = "covgen.eft/1"

@@ -8,9 +8,9 @@ import sympy
 
 from covgen.algebra.flavour import PLAIN, Coefficient, Tensor
 from covgen.algebra.symbols import DELTA, IMAGINARY, LOGARITHM, LOOP_FUNCTION, ROOT
+from covgen.formats.arithmetic import opaque_parts
 from covgen.formats.contents import OPAQUE
 from covgen.formats.grouping import Factors, Group, groups, mass_factors
-from covgen.formats.reading import opaque_parts
 from covgen.integrals.master import MU, scalar_finite_part, to_rational
 from covgen.integrals.numeric import finite_part
 
@@ -53,7 +53,7 @@ class LF(sympy.Function):
         return scalar_finite_part(*self._split(self.args))
 
     def doit(self, **hints: Any) -> Any:
-        powers, light, masses, _ = self._split(self.args)
+        masses = self._split(self.args)[2]
         # Two flavours of one mass may be the same flavour, and floats would cancel badly in the closed form.
         if any(mass.has(sympy.Float) or any(not i.is_number for i in getattr(mass, "indices", ())) for mass in masses):
             return self

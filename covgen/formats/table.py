@@ -20,11 +20,13 @@ def summary(contents: Contents) -> str:
         "beta functions" if contents.kind == "rge" else "matching",
         "on shell" if contents.on_shell else "off shell",
     ]
-    if dimension := options.get("dim", options.get("dimension")):
+    if dimension := options.get("dim"):
         words.append(f"up to dimension {dimension}")
     if "loops" in options:
         words.append("tree level" if options["loops"] == "none" else f"{options['loops']} loops")
-    return ", ".join([*words, f"basis {contents.eft.basis}"])
+    return ", ".join(
+        [*words, f"basis {contents.eft.basis}", *[f"only {contents.selection}"] * bool(contents.selection)]
+    )
 
 
 def rows(entry: Entry, contents: Contents) -> list[tuple[str, Coefficient]]:

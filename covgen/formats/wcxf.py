@@ -45,6 +45,7 @@ def wcxf_tables(contents: Contents) -> dict[str, Any]:
     slots       how each coefficient turns with the flavour basis
     parameters  the terms that belong to the Standard Model
     left_out    the terms of higher dimension that are not in the Warsaw basis
+    selection   what the result was restricted to, if anything
     """
     operators, couplings = warsaw_operators(), built_in_tables("SMEFT")["couplings"]
     size = families(contents)
@@ -59,11 +60,13 @@ def wcxf_tables(contents: Contents) -> dict[str, Any]:
         ]
     others = [entry for entry in contents.eft.entries if entry.name not in operators and not entry.conjugate_of]
     left_out = [entry.name for entry in others if operator_dimension(entry.operator, contents.model) > 4]
+    standard = [name for name in STANDARD_MODEL if name in names or not contents.selection]
     return {
         "entries": entries,
         "slots": {name: index_fields(name) for name in (*STANDARD_MODEL, *entries)},
-        "parameters": [*STANDARD_MODEL, *(e.name for e in others if not e.indices and e.name not in left_out)],
+        "parameters": [*standard, *(e.name for e in others if not e.indices and e.name not in left_out)],
         "left_out": left_out,
+        "selection": contents.selection,
     }
 
 

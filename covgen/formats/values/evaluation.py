@@ -64,7 +64,15 @@ class Evaluation:
 
     def _to_down_basis(self, tree: Arrays, loop: Arrays) -> tuple[Arrays, Arrays]:
         """The tree level in the basis of its own Yukawas; the rest, up to the whole in the basis of the full ones."""
-        slots = self.program["wcxf"]["slots"]
+        wcxf = self.program["wcxf"]
+        slots = wcxf["slots"]
+        if not set(YUKAWAS) <= set(wcxf["parameters"]):
+            if any(slots[name] for name in wcxf["entries"]):
+                raise InputError(
+                    "the rotation to WCxf's flavour basis needs the EFT's Yukawas, which this result's selection "
+                    "lacks; also select Ye, Yd and Yu, or pass --no-rotate"
+                )
+            return tree, loop
 
         def turned(tensors: Arrays, unitaries: Arrays) -> Arrays:
             return {name: rotated(tensor, slots.get(name, ()), unitaries) for name, tensor in tensors.items()}
@@ -81,6 +89,9 @@ class Evaluation:
         wcxf = self.program["wcxf"]
         if wcxf["left_out"]:
             message = f"WCxf's Warsaw basis has no place for {', '.join(wcxf['left_out'])}; they are left out"
+            warnings.warn(message, CovgenWarning, stacklevel=2)
+        if wcxf["selection"]:
+            message = f"only {wcxf['selection']} was computed, but WCxf's readers take every other entry for zero"
             warnings.warn(message, CovgenWarning, stacklevel=2)
         values = {}
         for name, rows in wcxf["entries"].items():

@@ -42,9 +42,15 @@ class Values(Mapping[str, Any]):
         parameters: the EFT's gauge couplings and, for a Warsaw result, its `mH2`, `lam`, `Ye`, `Yd` and `Yu`.
     """
 
-    def __init__(self, evaluator: Evaluator, part: str, rotate: bool, found: tuple[Any, Any, float | None]) -> None:
-        self._values, self.parameters, self.scale = found
-        self._evaluator, self._part, self._rotate = evaluator, part, rotate
+    def __init__(self, evaluator: Evaluator, point: Any, part: str, rotate: bool, label: str) -> None:
+        self._values, self.parameters, self.scale = evaluator._evaluation.run(point, part, rotate, label)
+        self._evaluator, self._point, self._part, self._rotate, self._label = (
+            evaluator,
+            dict(point),
+            part,
+            rotate,
+            label,
+        )
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._values:
@@ -88,6 +94,12 @@ class Values(Mapping[str, Any]):
         ending = ending_of(path, VALUE_ENDINGS)
         if ending == ".json":
             text = self.to_json()
+        elif ending == ".toml":
+            from covgen.formats.exports.next_model import NextModel
+            from covgen.formats.exports.toml_text import toml_text
+
+            next_model = NextModel(self._evaluator._contents)
+            text = toml_text(plain_data(next_model.point(self._point, self._part, self._label)), sections=False)
         else:
             import yaml
 
@@ -99,7 +111,7 @@ def plain_data(value: Any) -> Any:
     """Arrays as nested lists, and complex numbers as {"Re", "Im"}."""
     if isinstance(value, dict):
         return {key: plain_data(item) for key, item in value.items()}
-    if isinstance(value, numpy.ndarray):
+    if isinstance(value, numpy.ndarray | numpy.generic):
         value = value.tolist()
     if isinstance(value, list):
         return [plain_data(item) for item in value]
@@ -124,4 +136,4 @@ class Evaluator:
         label = "the point"
         if isinstance(point, str | os.PathLike):
             point, label = read_point(point), str(point)
-        return Values(self, part, rotate, self._evaluation.run(point, part, rotate, label))
+        return Values(self, point, part, rotate, label)

@@ -8,8 +8,8 @@ from typing import Any
 from covgen.algebra.flavour import Coefficient, Flavour
 from covgen.algebra.polynomial import Monomial
 from covgen.algebra.symbols import DELTA, IMAGINARY, LOGARITHM, LOOP_FUNCTION, MASS, ROOT, Symbol
+from covgen.formats.arithmetic import opaque_parts
 from covgen.formats.contents import MU, OPAQUE, Contents
-from covgen.formats.reading import opaque_parts
 from covgen.formats.wcxf import STANDARD_MODEL, families, is_wcxf, wcxf_tables
 
 

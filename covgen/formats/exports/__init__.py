@@ -1,0 +1,1 @@
+"""A result for other programs and for readers: LaTeX, HTML, Mathematica, Python, and a model file."""
