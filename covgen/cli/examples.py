@@ -24,7 +24,9 @@ def examples(name: str | None, folder: Path, force: bool) -> None:
         return
     name = name.removesuffix(".toml")
     if name not in models:
-        raise InputError(f"no example is named {name!r}{did_you_mean(name, models) or '; `covgen examples` lists them'}")
+        raise InputError(
+            f"no example is named {name!r}{did_you_mean(name, models) or '; `covgen examples` lists them'}"
+        )
     copies = {folder / path.name: path.read_bytes() for path in example_files(name)}
     for target, content in copies.items():
         if not force and target.exists() and not (target.is_file() and target.read_bytes() == content):

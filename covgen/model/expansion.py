@@ -15,6 +15,7 @@ from covgen.model.syntax import DIRAC_MATRICES, RESERVED, TENSORS, Node, Place
 from covgen.model.text import did_you_mean
 
 MAX_TERMS = 4096
+MAX_STEPS = 50_000
 MAX_FACTORS = 64
 MAX_NUMBER_BITS = 1000
 MAX_RADICAND = 10**15
@@ -103,6 +104,7 @@ class _Expansion:
         self.model = model
         self.place = place
         self.copies = count(1)
+        self.steps = 0
 
     def terms(self, node: Node) -> list[Term]:
         match node:
@@ -127,6 +129,14 @@ class _Expansion:
     def limit(self, terms: int, node: Node) -> None:
         if terms > MAX_TERMS:
             cause = f"multiplied out, this has more than the limit of {MAX_TERMS} terms"
+            raise self.place.error(node.position, cause)
+
+    def spend(self, terms: int, node: Node) -> None:
+        """Count the terms of all intermediate results too, so that a refusal never takes long."""
+        self.limit(terms, node)
+        self.steps += terms
+        if self.steps > MAX_STEPS:
+            cause = f"multiplying this out takes more than the limit of {MAX_STEPS} steps; split it in pieces"
             raise self.place.error(node.position, cause)
 
     def name(self, node: syntax.Name) -> Term:
@@ -177,10 +187,7 @@ class _Expansion:
         return [Term(polynomial.nonzero(constant))] * bool(constant) + [term for term in terms if term.factors]
 
     def product(self, first: list[Term], second: list[Term], node: Node) -> list[Term]:
-        self.limit(len(first) * len(second), node)
-        self.limit(
-            max((len(a.number) for a in first), default=0) * max((len(b.number) for b in second), default=0), node
-        )
+        self.spend(sum(len(a.number) or 1 for a in first) * sum(len(b.number) or 1 for b in second), node)
         terms = [
             Term(polynomial.nonzero(polynomial.multiply(a.number, b.number)), a.factors + b.factors)
             for a in first
@@ -237,7 +244,7 @@ class _Expansion:
         hits = [(term, k) for term in inner for k, factor in enumerate(term.factors) if factor.species]
         if not hits:
             raise self.place.error(node.position, "this derivative acts on no field")
-        self.limit(len(hits), node)
+        self.spend(len(hits), node)
         terms = []
         for term, k in hits:
             derived = term.factors[k]._replace(derivatives=(index, *term.factors[k].derivatives))
@@ -246,6 +253,9 @@ class _Expansion:
 
     def call(self, node: syntax.Call) -> list[Term]:
         terms = self.terms(node.argument)
+        # A conjugation rewrites every factor, so long terms cost more.
+        self.steps += sum(len(term.factors) for term in terms) // 3
+        self.spend(len(terms), node)
         if node.function == "sqrt":
             return [self.root(terms, node)]
         if node.function == "bar":

@@ -20,7 +20,7 @@ from covgen.model.contraction import GaugeStructure
 from covgen.model.expansion import Term
 from covgen.model.indices import FLAVOUR, LORENTZ, assign_kinds
 from covgen.model.model import Model
-from covgen.model.spinors import chiral_terms, find_chains
+from covgen.model.spinors import Chiralities, find_chains
 from covgen.model.syntax import Place
 
 MAX_FIELDS = 24
@@ -46,7 +46,7 @@ class CheckedTerm:
             raise place.error(term.position, cause)
         self.indexed = assign_kinds(term, place, open_flavours)
         self.chains = find_chains(self.indexed, place)
-        self.chiral_terms = chiral_terms(model, self.fields, self.chains)
+        self.chiralities = Chiralities(model, self.fields, self.chains)
 
     def _lorentz_tensors(self, name: str) -> list[tuple[int, ...]]:
         return [
@@ -58,7 +58,7 @@ class CheckedTerm:
     def size(self) -> int:
         """A bound on the number of structures that lowering goes through."""
         gammas = [sum(len(indices) for _, indices in chain.matrices) for chain in self.chains]
-        gauge = sum(GaugeStructure(self.indexed, fields).size() for fields, _ in self.chiral_terms)
+        gauge = GaugeStructure(self.indexed, self.chiralities.written).size() * len(self.chiralities)
         return gauge * prod(map(_pairings, gammas)) * 24 ** (len(self._lorentz_tensors("eps")) // 2)
 
     def lower(self, open_names: Sequence[str] = (), places: Places | None = None) -> Expression:
@@ -67,12 +67,12 @@ class CheckedTerm:
         `places` says where each written field goes first. It decides between equal forms of a very long operator.
         """
         result = Expression()
-        if not self.chiral_terms:
+        if not self.chiralities:
             return result
         places = places or tuple(range(len(self.fields)))
         tensors, flavour_number = self._flavour(open_names, places)
         structures, scalar = self._lorentz(), self._scalar()
-        for fields, sign in self.chiral_terms:
+        for fields, sign in self.chiralities:
             wirings, units = GaugeStructure(self.indexed, fields).contract()
             phased = polynomial.multiply(scalar, polynomial.imaginary(units))
             ordered = tuple(fields[k] for k in inverse(places))
@@ -174,7 +174,7 @@ def vanishes(expression: Expression) -> bool:
 
 
 def reason_for_zero(term: CheckedTerm) -> str:
-    if not term.chiral_terms:
+    if not term.chiralities:
         return "vanishes by chirality: its projectors and gamma matrices do not fit the handedness of its fermions"
     return "vanishes by symmetry: it is odd under an exchange of indices or of equal fields"
 

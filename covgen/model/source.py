@@ -87,8 +87,8 @@ def _resolve(raw: dict[str, Any], label: str, path: Path | None, chain: tuple[Pa
 
 
 def _parent(name: str, label: str, path: Path | None, chain: tuple[Path, ...]) -> Source:
-    if name in BUILT_IN_MODELS:
-        return _built_in(name)
+    if name.upper() in BUILT_IN_MODELS:
+        return _built_in(name.upper())
     parent = (path.parent if path else Path()) / name.replace("\\", "/")
     if not os.path.isfile(parent):
         examples = example_models()

@@ -1,6 +1,6 @@
 """The spinor chains of a term, split into chiral parts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import count, product
 from math import prod
 from typing import NamedTuple
@@ -85,12 +85,18 @@ def _chain_parts(model: Model, chain: Chain, fields: Sequence[Factor]) -> list[t
     return parts
 
 
-def chiral_terms(model: Model, fields: Sequence[Factor], chains: list[Chain]) -> list[tuple[tuple[Species, ...], int]]:
-    """The species of the fields, and a sign, for each choice of chiralities that does not vanish."""
-    written = [f.species.conjugate if f.conjugated else f.species for f in fields if f.species]
-    terms = []
-    for choice in product(*(_chain_parts(model, chain, fields) for chain in chains)):
-        fermions = {position: part for parts, _ in choice for position, part in parts.items()}
-        species = tuple(fermions.get(position, boson) for position, boson in enumerate(written))
-        terms.append((species, prod(sign for _, sign in choice)))
-    return terms
+class Chiralities:
+    """The choices of chiralities in a term that do not vanish: each gives the species of the fields, and a sign."""
+
+    def __init__(self, model: Model, fields: Sequence[Factor], chains: list[Chain]) -> None:
+        self.written = [f.species.conjugate if f.conjugated else f.species for f in fields if f.species]
+        self.parts = [_chain_parts(model, chain, fields) for chain in chains]
+
+    def __len__(self) -> int:
+        return prod(map(len, self.parts))
+
+    def __iter__(self) -> Iterator[tuple[tuple[Species, ...], int]]:
+        for choice in product(*self.parts):
+            fermions = {position: part for parts, _ in choice for position, part in parts.items()}
+            species = tuple(fermions.get(position, boson) for position, boson in enumerate(self.written))
+            yield species, prod(sign for _, sign in choice)

@@ -6,10 +6,11 @@ import os
 import re
 import tomllib
 import unicodedata
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
-from covgen.errors import InputError
+from covgen.errors import CovgenWarning, InputError
 
 MAX_FILE_BYTES = 2_000_000
 
@@ -40,7 +41,7 @@ def read_text(path: str | os.PathLike[str], max_bytes: int = MAX_FILE_BYTES) -> 
     if len(data) > max_bytes:
         raise InputError(f"{path}: the file is larger than the limit of {max_bytes:,} bytes")
     try:
-        text = _decode(data)
+        text = _decode(data, path)
     except UnicodeDecodeError as error:
         raise InputError(f"{path}: the file is not valid {error.encoding} at byte {error.start}") from None
     if "\0" in text:
@@ -50,7 +51,7 @@ def read_text(path: str | os.PathLike[str], max_bytes: int = MAX_FILE_BYTES) -> 
     return unicodedata.normalize("NFC", text)
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, path: object) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
@@ -63,17 +64,18 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        # Line by line, since a Latin-1 comment may have been pasted into a UTF-8 file.
-        return "".join(_decode_line(line) for line in data.splitlines(keepends=True))
+        lines = data.splitlines(keepends=True)
+    guessed = [number for number, line in enumerate(lines, 1) if not _is_utf8(line.partition(b"#")[0])]
+    if guessed:
+        message = f"{path}: line {guessed[0]} is not UTF-8, and was read as Latin-1; if that is wrong, save it as UTF-8"
+        warnings.warn(message, CovgenWarning, stacklevel=3)
+    # Comments are decoded apart, since a Latin-1 one may have been pasted into a UTF-8 file.
+    parts = (part for line in lines for part in line.partition(b"#"))
+    return "".join(part.decode("utf-8") if _is_utf8(part) else part.decode("cp1252", "replace") for part in parts)
 
 
-def _decode_line(line: bytes) -> str:
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return line.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return line.decode("latin-1")
+def _is_utf8(data: bytes) -> bool:
+    return data.decode("utf-8", "ignore").encode() == data
 
 
 def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -91,6 +93,8 @@ def _toml_hint(text: str, message: str) -> str:
     place = re.search(r"at line (\d+)", message)
     line = text.split("\n")[int(place[1]) - 1].split("#")[0] if place else ""
     key = line.split("=")[0]
+    if line.startswith("```"):
+        return "; remove the lines of Markdown's code fence"
     if re.search("[“”‘’„]", line):
         return '; use straight quotes (") in place of curly ones'
     if re.search(r"=\s*(True|False|TRUE|FALSE)\b", line):

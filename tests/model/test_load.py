@@ -114,6 +114,7 @@ def test_the_reference_models_load(shared):
         ("S^25", 1, "limit of 24"),
         ("(" * 41 + "S" + ")" * 41, 41, "limit of 40"),
         ("(S + T + s)^20", 2, "limit of 4096 terms"),
+        ("(S + T)^12" + " * 1" * 99, 54, "limit of 50000 steps"),
         ("(S^24)^24", 2, "limit of 64 factors"),
         ("(S^5)^5", 2, "at most 24 fields"),
         ("((1e60^24)^24)^24 * S^3", 3, "limit of 1000 bits"),
@@ -170,7 +171,7 @@ def test_a_fault_in_a_declaration_is_named_with_its_key(section, name, entry, ca
 
 def test_an_unknown_table_or_model_gets_a_suggestion():
     assert "did you mean 'lagrangian'?" in refusal({"extends": "SM", "Lagrangian": {}})
-    assert "did you mean 'SM'?" in refusal({"extends": "sm"})
+    assert "did you mean 'SM'?" in refusal({"extends": "SM."})
     assert "did you mean 'triplet'?" in refusal("tripplet")
 
 

@@ -4,10 +4,10 @@ import codecs
 
 import pytest
 
-from covgen.errors import InputError
+from covgen.errors import CovgenWarning, InputError
 from covgen.model.text import MAX_FILE_BYTES, read_text, read_toml
 
-TEXT = '# Schrödinger\nname = "é"\n'
+TEXT = '# Schrödinger\nname = "a"\n'
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
@@ -17,6 +17,13 @@ def test_encodings_and_line_ends(tmp_path, encoding, line_end):
     assert read_text(tmp_path / "a") == TEXT
 
 
+def test_latin_1_outside_a_comment_is_a_guess_that_is_named(tmp_path):
+    (tmp_path / "a").write_bytes('\nname = "é"'.encode("latin-1"))
+    with pytest.warns(CovgenWarning, match="line 2 is not UTF-8"):
+        assert read_toml(tmp_path / "a") == {"name": "é"}
+
+
+@pytest.mark.filterwarnings("error")
 def test_a_latin_1_comment_leaves_greek_names_alone(tmp_path):
     (tmp_path / "a").write_bytes(codecs.BOM_UTF8 + "# Schrödinger\n".encode("latin-1") + '"λ" = 1\n'.encode())
     assert read_toml(tmp_path / "a") == {"λ": 1}
