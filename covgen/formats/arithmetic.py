@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from math import comb
+
 from flint import fmpq, fmpz
 
 from covgen.algebra import flavour as flavours
@@ -81,6 +83,9 @@ def raised(value: Coefficient, power: int, open_indices: int) -> Coefficient:
         if not value:
             raise UnreadableError("a division by zero")
         return single(Tensor(_opaque("", value), (), power))
+    terms = sum(map(len, value.values()))
+    if terms * comb(terms + power, power) > MAX_PRODUCT:
+        raise UnreadableError(f"a power expands to more than the limit of {MAX_PRODUCT:,} terms")
     result = constant(1)
     for _ in range(power):
         result = times(result, value, open_indices)

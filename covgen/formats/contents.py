@@ -9,7 +9,8 @@ from functools import cached_property
 from itertools import count
 from typing import Any
 
-from covgen.algebra.flavour import Coefficient
+from covgen.algebra.flavour import Coefficient, Flavour
+from covgen.algebra.polynomial import Monomial
 from covgen.algebra.symbols import LOOP_FUNCTION, MASS, Symbol
 from covgen.basis.eft import Eft, Entry
 
@@ -55,8 +56,8 @@ class Contents:
     def is_coupling(self, entry: Entry) -> bool:
         return any(entry is coupling for coupling in self.eft.couplings)
 
-    def shown_terms(self) -> list[tuple[Entry, bool]]:
-        """The terms as a person reads them, each with whether `+ h.c.` stands for a term that is left out."""
+    def paired_terms(self) -> list[tuple[Entry, bool]]:
+        """The terms without their conjugates, each with whether it has one: whether it comes with `+ h.c.`"""
         shown = {entry.name for entry in self.eft.entries if entry.conjugate_of is None}
         paired = {entry.conjugate_of for entry in self.eft.entries}
         return [(entry, entry.name in paired) for entry in self.eft.entries if entry.conjugate_of not in shown]
@@ -81,7 +82,8 @@ def coefficients_of(entry: Entry) -> Iterator[Coefficient]:
 
 def symbols_in(coefficients: Iterable[Coefficient]) -> set[Symbol]:
     """The symbols that stand as factors in some coefficients."""
-    flavours, monomials = set(), set()
+    flavours: set[Flavour] = set()
+    monomials: set[Monomial] = set()
     for coefficient in coefficients:
         for flavour, terms in coefficient.items():
             flavours.add(flavour)

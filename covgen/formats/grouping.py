@@ -14,7 +14,7 @@ from flint import fmpq
 
 from covgen.algebra.flavour import Coefficient, Flavour, Tensor
 from covgen.algebra.polynomial import Monomial
-from covgen.algebra.symbols import LOGARITHM, MASS, FlavourSet, Symbol
+from covgen.algebra.symbols import COUPLING, LOGARITHM, MASS, FlavourSet, Symbol
 
 
 class Factors:
@@ -26,7 +26,8 @@ class Factors:
         self.tensors = tensors
         self.summed = {i: flavours for t in tensors for i, flavours in zip(t.indices, t.symbol.sets) if i < 0}
         functions = sum(t.power for t in tensors if t.symbol.sort >= LOGARITHM)
-        self.rank: Any = (functions, sum(bool(t.indices) for t in tensors), tensors)
+        degree = sum(t.power for t in tensors if t.symbol.sort == COUPLING)
+        self.rank: Any = (functions, sum(bool(t.indices) for t in tensors), degree, tensors)
 
 
 @cache

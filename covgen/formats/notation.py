@@ -73,7 +73,8 @@ class Notation:
     def _above_and_below(self, tensors: list[Tensor], names: tuple[str, ...]) -> tuple[list[str], list[str]]:
         """A coupling and its conjugate become |y|²."""
         powers = {tensor[:2]: tensor.power for tensor in tensors}
-        above, below = [], []
+        above: list[str] = []
+        below: list[str] = []
         for symbol, indices in list(powers):
             partner = symbol.conjugate(), indices
             shared = 0 if symbol.real else min(powers[symbol, indices], powers.get(partner, 0))

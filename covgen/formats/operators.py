@@ -49,10 +49,24 @@ def factors_of(node: syntax.Node) -> Iterator[syntax.Node]:
             yield from factors_of(node.argument)
 
 
-def operator_dimension(text: str, model: dict[str, Any]) -> Fraction:
+def _field_dimensions(model: dict[str, Any]) -> dict[str, Fraction]:
     dimensions = {name: Fraction(3 if is_fermion(table) else 2, 2) for name, table in model.get("fields", {}).items()}
-    dimensions |= {group.get("field"): Fraction(2) for group in model.get("groups", {}).values()}
+    return dimensions | {group["field"]: Fraction(2) for group in model.get("groups", {}).values()}
+
+
+def operator_dimension(text: str, model: dict[str, Any]) -> Fraction:
+    dimensions = _field_dimensions(model)
     total = Fraction(0)
     for node in factors_of(operator_tree(text)):
         total += dimensions.get(node.name, 0) if isinstance(node, syntax.Name) else isinstance(node, syntax.Derivative)
     return total
+
+
+def is_kinetic(text: str, model: dict[str, Any]) -> bool:
+    """Whether an operator has dimension four and holds one field twice, and no other."""
+    dimensions = _field_dimensions(model)
+    if not dimensions or "dual" in text:
+        return False
+    names = [node.name for node in factors_of(operator_tree(text)) if isinstance(node, syntax.Name)]
+    fields = [name for name in names if name in dimensions]
+    return len(fields) == 2 and fields[0] == fields[1] and operator_dimension(text, model) == 4

@@ -169,8 +169,22 @@ def read_json(text: str, label: str) -> Contents:
     if kind not in ("match", "rge"):
         raise InputError(f"{label}: kind: must be 'match' or 'rge'")
     records = {key: _get(data, key, dict, label, {}) for key in ("model", "options", "scheme", "versions")}
+    if records["model"]:
+        _check_model(records["model"], f"{label}: model")
     warnings = tuple(map(str, _get(data, "warnings", list, label, [])))
     return Contents(eft, parameters, kind, warnings=warnings, **records)
+
+
+def _check_model(model: dict[str, Any], where: str) -> None:
+    """The tables must have the form of a model's, since the exports read them."""
+    from pydantic import ValidationError
+
+    from covgen.model.schema import ModelTables, validation_error
+
+    try:
+        ModelTables.model_validate(model)
+    except ValidationError as error:
+        raise validation_error(where, error) from None
 
 
 def _read_parameters(data: dict[str, Any], label: str) -> dict[str, Symbol]:

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from covgen.algebra.flavour import Coefficient
+from covgen.algebra.symbols import DELTA, IMAGINARY
 from covgen.basis.eft import Entry
-from covgen.formats.contents import Contents
+from covgen.formats.contents import Contents, symbols_in
 from covgen.formats.notation import Notation
+from covgen.formats.operators import is_kinetic
 
 WIDTH = 110
 _MARGIN = 10
@@ -27,6 +29,17 @@ def summary(contents: Contents) -> str:
     return ", ".join(
         [*words, f"basis {contents.eft.basis}", *[f"only {contents.selection}"] * bool(contents.selection)]
     )
+
+
+def shown_terms(contents: Contents) -> list[tuple[Entry, bool]]:
+    """What a reader is shown: no conjugates and, on shell, no canonical kinetic terms."""
+
+    def canonical(entry: Entry) -> bool:
+        if entry.loop or any(symbol.sort not in (IMAGINARY, DELTA) for symbol in symbols_in([entry.tree])):
+            return False
+        return contents.on_shell and is_kinetic(entry.operator, contents.model)
+
+    return [(entry, paired) for entry, paired in contents.paired_terms() if not canonical(entry)]
 
 
 def rows(entry: Entry, contents: Contents) -> list[tuple[str, Coefficient]]:
@@ -52,9 +65,12 @@ def _lines(contents: Contents) -> Iterator[str]:
         yield "L = sum of value * operator, and beta = 16 pi^2 d(value)/d log(mu), in MS-bar"
     else:
         yield "L = sum of (tree + loop/(16 pi^2)) * operator, in the model's MS-bar parameters at the scale mu"
-    if not contents.eft.entries:
+    if contents.on_shell and contents.model:
+        yield "The kinetic terms are canonical, and are not listed."
+    terms = shown_terms(contents)
+    if not terms:
         yield "\nEvery coefficient vanishes."
-    for entry, plus_conjugate in contents.shown_terms() + [(entry, False) for entry in contents.eft.couplings]:
+    for entry, plus_conjugate in terms + [(entry, False) for entry in contents.eft.couplings]:
         yield ""
         yield from _entry_lines(entry, contents, notation, plus_conjugate)
     if contents.loop_functions:

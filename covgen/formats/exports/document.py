@@ -8,7 +8,7 @@ from covgen.algebra.symbols import COUPLING, MASS, Symbol
 from covgen.basis.eft import Entry
 from covgen.formats.contents import Contents, symbols_in
 from covgen.formats.exports.typeset import Typeset
-from covgen.formats.table import rows, summary
+from covgen.formats.table import rows, shown_terms, summary
 
 
 class TypesetTerm(NamedTuple):
@@ -31,7 +31,7 @@ def typeset_term(entry: Entry, plus_conjugate: bool, contents: Contents, typeset
     return TypesetTerm(entry.name, ",".join(names), operator, entry.operator, parts, words)
 
 
-def model_context(model: dict[str, Any], parameters: dict[str, Symbol], typeset: Typeset) -> dict[str, Any]:
+def _model_context(model: dict[str, Any], parameters: dict[str, Symbol], typeset: Typeset) -> dict[str, Any]:
     """The tables of a model, with every name that is mathematics already typeset."""
     groups = model.get("groups", {})
     particles = [
@@ -79,12 +79,12 @@ def _description(symbol: Symbol) -> str:
 
 
 def result_context(contents: Contents, typeset: Typeset) -> dict[str, Any]:
-    return model_context(contents.model, contents.parameters, typeset) | {
+    return _model_context(contents.model, contents.parameters, typeset) | {
         "summary": summary(contents),
         "beta": contents.kind == "rge",
         "on_shell": contents.on_shell,
         "warsaw": contents.eft.basis.startswith("warsaw"),
-        "terms": [typeset_term(entry, plus, contents, typeset) for entry, plus in contents.shown_terms()],
+        "terms": [typeset_term(entry, plus, contents, typeset) for entry, plus in shown_terms(contents)],
         "thresholds": [typeset_term(entry, False, contents, typeset) for entry in contents.eft.couplings],
         "has_loop_functions": bool(contents.loop_functions),
         "scheme": contents.scheme,

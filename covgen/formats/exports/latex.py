@@ -103,10 +103,10 @@ class Latex(Typeset):
 
 
 def joined(pieces: list[str]) -> str:
-    """A formula that TeX may break between any two of its pieces."""
+    """A formula that TeX may break between any two of its pieces, if it finds no better place."""
     text = pieces[0] if pieces else ""
     for piece in pieces[1:]:
-        text += rf" \allowbreak {piece}" if piece.startswith("{}") else rf"\,\allowbreak {piece}"
+        text += rf" \penalty200 {piece}" if piece.startswith("{}") else rf"\,\penalty400 {piece}"
     return text
 
 

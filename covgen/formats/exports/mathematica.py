@@ -101,7 +101,8 @@ def _comment(text: object) -> str:
 
 def loop_function_rules(patterns: Iterable[tuple[int, ...]]) -> list[str]:
     """For each set of powers, rules that merge two equal masses, then the closed form for distinct ones."""
-    pending, rules = set(patterns), {}
+    pending = set(patterns)
+    rules: dict[tuple[int, ...], list[str]] = {}
 
     def call(powers: Iterable[int], masses: Iterable[str], blank: str = "") -> str:
         return f"LF[{', '.join([*map(str, powers), *(name + blank for name in (*masses, MU.name))])}]"

@@ -82,7 +82,7 @@ class NextModel:
         self._taken.update(group.coupling for group in self._model.groups)
         self._terms = [
             (entry, paired, parse_operator(self._model, entry.operator, f"the operator {entry.name}").expression)
-            for entry, paired in contents.shown_terms()
+            for entry, paired in contents.paired_terms()
         ]
         has_sm = self._standard["lagrangian"].items() <= contents.model.get("lagrangian", {}).items()
         self._has_sm = has_sm and self._standard["fields"].keys() <= self._light.keys()

@@ -1,21 +1,18 @@
-"""A result as one HTML page, typeset in MathML; and the same for results and models in notebooks."""
+"""A result as one HTML page, typeset in MathML; and the same for notebooks."""
 
 from __future__ import annotations
 
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from covgen.basis.eft import Entry
 from covgen.diagrams.selection import check_options
 from covgen.form.program import render
 from covgen.formats.contents import Contents
 from covgen.formats.drawing import _KEY, _READING, model_diagrams
-from covgen.formats.exports.document import model_context, result_context, typeset_term
+from covgen.formats.exports.document import result_context, typeset_term
 from covgen.formats.exports.typeset import Typeset, printable
 from covgen.formats.operators import recorded_model
-
-if TYPE_CHECKING:
-    from covgen.model.model import Model
 
 # A notebook shows this many products of couplings of each coefficient; the report shows all.
 NOTEBOOK_TERMS = 12
@@ -119,22 +116,15 @@ def _diagrams(contents: Contents) -> tuple[str, list[str]]:
         return "", []
     check_options(dimension, loops, "all")
     diagrams = model_diagrams(recorded_model(contents), dimension, loops)
-    rest = "" if diagrams.complete else " The command `covgen diagrams` draws the others."
+    rest = "" if diagrams.complete else " The command “covgen diagrams” draws the others."
     return f"{diagrams.summary}{rest} {_READING} {_KEY}", diagrams.svg()
 
 
 def result_html(contents: Contents) -> str:
     context = result_context(contents, MathML(contents.model, contents.summed_prefix))
-    return _render("notebook.html.j2", **context, show="result", limit=NOTEBOOK_TERMS)
+    return _render("notebook.html.j2", **context, term=None, limit=NOTEBOOK_TERMS)
 
 
 def term_html(entry: Entry, contents: Contents) -> str:
     term = typeset_term(entry, False, contents, MathML(contents.model, contents.summed_prefix))
-    return _render("notebook.html.j2", term=term, show="term")
-
-
-def model_html(model: Model) -> str:
-    """A model's groups, fields, couplings and Lagrangian, for a notebook."""
-    return _render(
-        "notebook.html.j2", **model_context(model.source, model.parameters, MathML(model.source)), show="model"
-    )
+    return _render("notebook.html.j2", term=term)
