@@ -14,9 +14,9 @@
 *       field(f, p, ...)      background field f with its derivatives; the last is the Wilson line, if there is one
 *       piece(n, ...)         a product of gamma matrices; piece j belongs to line j
 *       order(c, n, ...)      the pieces of chain c; chain 0 is a closed trace
-* Out   fields(n, ...)        the number of derivatives on each field
-*       strengths(n, ...)     the number of slots of each G' = [D, D] from the Wilson line, the last two its own
-*       u1, u2, ...           those slots, in turn
+* Out   fields(n, ...)        the number of derivatives on each field; they are u1, u2, ... in turn
+*       strengths(n, ...)     the number of slots of each G' = [D, D] from the Wilson line, the last two its own;
+*                             they are y1, y2, ... in turn
 *       chain1(...), ...      antisymmetrised gamma matrices of the open chains
 *       levi(...)             i times the Levi-Civita tensor
 *       chi                   +1 or -1: the chirality of the closed trace
@@ -24,11 +24,11 @@
 
 Symbols d, eps, t, momenta, chi, n, j, f, c, s, x, x0,...,x24;
 Dimension d;
-Vectors k, w1, w2, p1,...,p40, u1,...,u40, v1,...,v40;
+Vectors k, w1, w2, p1,...,p40, u1,...,u40, v1,...,v40, y1,...,y40;
 Indices mu, nu, m1,...,m120;
 Tensor average;
 Tensors <chain0(antisymmetric)>,...,<chain12(antisymmetric)>, levi(antisymmetric);
-Functions open, propagator, D, DD, unused, wilson, G, before, after, prefix, first, acting, reader;
+Functions open, propagator, D, DD, unused, wilson, G, before, after, prefix, first, acting, pending, reader, word;
 CFunctions reach, field, piece, order, on, hit, todo, done, scan, passed, normalisation;
 CFunctions fields, strengths, slots, fresh, renamed;
 
@@ -51,9 +51,9 @@ CFunctions fields, strengths, slots, fresh, renamed;
 #call CloseTrace
 #call AverageDirections
 #call Leibniz(`LINES')
+#call NameFields(`FIELDS')
 #if `WILSON'
   #call WilsonLine({`FIELDS' + 1}, `MOST')
 #endif
-#call NameSlots(`FIELDS')
 .sort
 #endprocedure

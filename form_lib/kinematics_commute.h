@@ -13,35 +13,57 @@
 id on(j?)*reach(j?, f?) = 1;
 #endprocedure
 
+#procedure NameFields(FIELDS)
+* In    field(f, ...) for f = 1..FIELDS
+* Out   fields(...), with the derivatives renamed u1, u2, ... in turn
+multiply fields*slots;
+#do FIELD = 1, `FIELDS'
+  id field(`FIELD', ?a)*fields(?b)*slots(?c) = fields(?b, nargs_(?a))*slots(?c, ?a);
+#enddo
+#call RenameSlots(u)
+#endprocedure
+
 #procedure WilsonLine(FIELD, MOST)
 * In    field(FIELD, ...): at most MOST derivatives of the Wilson line W(x, y), at x = y
-* Out   an ordered product of G(derivatives, mu, nu). From (x - y).D W = 0,
+* Out   strengths(...), for an ordered product of G(derivatives, mu, nu) with slots y1, y2, ... From (x - y).D W = 0,
 *       n W(1..n) = sum_{j<k} D(1..k-1 without j) [ G(j, k) W(k+1..n) ]
 id field(`FIELD', ?a) = wilson(?a);
-#do ROUND = 0, {`MOST'/2}
-  id wilson = 1;
-  id wilson(w1?) = 0;
+#do ROUND = 1, {`MOST'/2}
+  #call MergeWords
   id wilson(?a) = before*after(?a)/nargs_(?a);
   repeat id before(?a)*after(w1?, ?b) = before(?a, w1)*after(?b) + prefix(?a)*first(w1, ?b);
   id after = 0;
   repeat id prefix(?a)*first(w1?, w2?, ?b) = prefix(?a, w2)*first(w1, ?b) + acting(?a)*G(w1, w2)*wilson(?b);
   id first(w1?) = 0;
   id G(?a, w1?, w2?)*w1?.w2? = 0;
+  id acting(?a)*G(?b)*wilson(?c) = acting(?a)*G(?b)*pending(?c);
+  #call MergeWords
+  id pending(?a) = wilson(?a);
   repeat id acting(?a, w1?)*G(?b)*wilson(?c) = acting(?a)*(G(w1, ?b)*wilson(?c) + G(?b)*wilson(w1, ?c));
   id acting = 1;
 #enddo
+#call MergeWords
+multiply left reader*strengths;
+repeat id reader*G(?a)*strengths(?b) = reader*strengths(?b, nargs_(?a));
+id reader = 1;
 #endprocedure
 
-#procedure NameSlots(FIELDS)
-* In    field(f, ...) for f = 1..FIELDS, and the product of G(...)
-* Out   fields(...), strengths(...), with the slots renamed u1, u2, ... in turn
-multiply fields*strengths*slots;
-#do FIELD = 1, `FIELDS'
-  id field(`FIELD', ?a)*fields(?b)*slots(?c) = fields(?b, nargs_(?a))*slots(?c, ?a);
-#enddo
-multiply left reader;
-repeat id reader*G(?a)*strengths(?b)*slots(?c) = reader*strengths(?b, nargs_(?a))*slots(?c, ?a);
-id reader = fresh(u1,...,u40)*renamed;
+#procedure MergeWords
+* In    a product of G, acting, pending and wilson
+* Out   the same with its slots renamed y1, y2, ... in turn, and sorted. This is what keeps the recursion small.
+id wilson = 1;
+id wilson(w1?) = 0;
+multiply left reader*slots;
+repeat id reader*word?{G, acting, pending, wilson}(?a)*slots(?b) = word(?a)*reader*slots(?b, ?a);
+id reader = 1;
+#call RenameSlots(y)
+.sort
+#endprocedure
+
+#procedure RenameSlots(LETTER)
+* In    slots(p, ...)
+* Out   those vectors, everywhere in the term, as LETTER1, LETTER2, ...
+multiply fresh(`LETTER'1,...,`LETTER'40)*renamed;
 repeat id slots(w1?, ?a)*fresh(w2?, ?b)*renamed(?c) = slots(?a)*fresh(?b)*renamed(?c, w1, w2);
 id slots*fresh(?a) = 1;
 id renamed = 1;

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from functools import cache
 from itertools import count, islice
 from typing import Any, NamedTuple
@@ -31,6 +32,10 @@ class Integrand(NamedTuple):
 LoopValue = dict[Lorentz, dict[Integrand, fmpq]]
 
 
+def _names(letter: str) -> Iterator[str]:
+    return (f"{letter}{number}" for number in count(1))
+
+
 def loop_program(skeleton: Skeleton) -> Program:
     starts = [0]
     for vertex in skeleton.vertices:
@@ -39,7 +44,7 @@ def loop_program(skeleton: Skeleton) -> Program:
     def named(number: int, indices: tuple[int, ...]) -> list[str]:
         return [f"m{starts[number] + index + 1}" for index in indices]
 
-    derivative_names, own_names = (f"p{n}" for n in count(1)), (f"v{n}" for n in count(1))
+    derivative_names, own_names = _names("p"), _names("v")
     fields, slots, lines, metrics = [], [], [], []
     size, offsets = len(skeleton.vertices), skeleton.offsets()
     for number, vertex in enumerate(skeleton.vertices):
@@ -138,12 +143,12 @@ def _structure(factors: tuple[str, ...], own_counts: list[int], ends: list[tuple
     def numbered(names: Any) -> tuple[int, ...]:
         return tuple([indices.setdefault(name, len(indices)) for name in names])
 
-    slots, own_slots = (f"u{n}" for n in count(1)), (f"v{n}" for n in count(1))
+    slots, own_slots, line_slots = map(_names, "uvy")
     derivatives = [numbered(islice(slots, int(number))) for number in functions["fields"][0]]
     own = [numbered(islice(own_slots, number)) for number in own_counts]
-    for number in functions["strengths"][0]:
-        derivatives.append(numbered(islice(slots, int(number) - 2)))
-        own.append(numbered(islice(slots, 2)))
+    for number in functions.get("strengths", [[]])[0]:
+        derivatives.append(numbered(islice(line_slots, int(number) - 2)))
+        own.append(numbered(islice(line_slots, 2)))
     chains = [(*pair, numbered(functions.get(f"chain{k + 1}", [[]])[0])) for k, pair in enumerate(ends)]
     epsilons = [numbered(names) for names in functions.get("levi", [])]
     if len(epsilons) > 1:
