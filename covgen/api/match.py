@@ -29,6 +29,7 @@ def match(
     basis: BasisLike = None,
     select: str | Iterable[str] = (),
     breakdown: bool = False,
+    scheme: str = "standard",
     **engine_options: Any,
 ) -> Result:
     """Integrate out the heavy fields of a model, at tree level and one loop.
@@ -41,12 +42,15 @@ def match(
         basis: "warsaw", "auto", a file of operators, or a dict from names to operators.
         select: names of basis operators, or field contents such as "H^4 D^4": only these are computed.
         breakdown: also split each coefficient by the fields in the loop. Needs `off_shell`.
+        scheme: "standard", or "scalar" to continue four-fermion tensor operators as their scalar Fierz forms.
         engine_options: jobs, cache, emit_form, scheduler, cluster and the other fields of `Settings`.
     """
     check_request(dim, loops)
     settings = Settings(**engine_options)
     if breakdown and not off_shell:
         raise InputError("--breakdown needs --off-shell: field redefinitions mix the loops")
+    if scheme not in ("standard", "scalar"):
+        raise InputError(f"--scheme must be standard or scalar, not {scheme!r}")
     loaded = load_model(model)
     if loops != "none":
         refuse_heavy_vectors(loaded)
@@ -61,18 +65,19 @@ def match(
             dim = selection.dimension
             check_request(dim, loops)
             name, operators = choose_basis(loaded, basis, dim, off_shell)
-    options = {"dim": dim, "loops": loops, "off_shell": bool(off_shell), "basis": name}
+    options = {"dim": dim, "loops": loops, "off_shell": bool(off_shell), "basis": name, "scheme": scheme}
     options |= {key: value for key, value in (("select", requests), ("breakdown", bool(breakdown))) if value}
 
     def compute(engine: Engine) -> Result:
         from covgen.basis.pipeline import Matching
-        from covgen.basis.scheme import SCHEME
+        from covgen.basis.scheme import describe_scheme
         from covgen.basis.validity import check_hermitian
 
         check_hermitian(loaded)
-        matching = Matching(loaded, dim, not off_shell, name, operators, selection)
+        matching = Matching(loaded, dim, not off_shell, name, operators, selection, scheme)
         eft = matching.result(matching.coordinates(matching.one_loop(engine, loops, breakdown)))
-        return make_result(eft, loaded, options, "match", SCHEME, matching.warnings(loops))
+        record = describe_scheme(scheme) | {"dependent_operators": matching.scheme_dependent(eft)}
+        return make_result(eft, loaded, options, "match", record, matching.warnings(loops))
 
     return remembered(["match", loaded.source, options, {k: op.text for k, op in operators.items()}], compute, settings)
 

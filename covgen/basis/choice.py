@@ -15,20 +15,22 @@ from covgen.matching.theory import Theory
 from covgen.model.model import NamedOperator
 
 
+def as_named(name: str, written: NamedOperator, source: str) -> Named:
+    where = f"{source}: operators.{name}"
+    for operator, tensors, _ in written.expression:
+        if heavy := [field.name for field in operator.fields if field.heavy]:
+            raise InputError(f"{where}: {heavy[0]} is heavy, so it cannot stand in an operator of the EFT")
+        if any(tensor.symbol.sort != LABEL for tensor in tensors.tensors):
+            raise InputError(f"{where}: in a basis operator, every flavour index stays open and sits on a field")
+    operator, labels, _ = next(iter(written.expression))
+    sets = [flavours for position in label_positions(labels) if (flavours := operator.fields[position].flavours)]
+    return Named(name, written.text, four_dimensional(written.expression), tuple(zip(written.indices, sets)), where)
+
+
 def named_operators(operators: Mapping[str, NamedOperator], source: str, weight: int) -> list[Named]:
     """Those within `weight`, then their Hermitian conjugates."""
-    found = []
-    for name, (text, expression, indices) in operators.items():
-        where = f"{source}: operators.{name}"
-        for operator, tensors, _ in expression:
-            if heavy := [field.name for field in operator.fields if field.heavy]:
-                raise InputError(f"{where}: {heavy[0]} is heavy, so it cannot stand in an operator of the EFT")
-            if any(tensor.symbol.sort != LABEL for tensor in tensors.tensors):
-                raise InputError(f"{where}: in a basis operator, every flavour index stays open and sits on a field")
-        operator, labels, _ = next(iter(expression))
-        sets = [flavours for position in label_positions(labels) if (flavours := operator.fields[position].flavours)]
-        if max(operator.weight for operator in expression.terms) <= weight:
-            found.append(Named(name, text, four_dimensional(expression), tuple(zip(indices, sets)), where))
+    given = [as_named(name, written, source) for name, written in operators.items()]
+    found = [named for named in given if all(operator.weight <= weight for operator in named.expression.terms)]
     return found + [
         named._replace(
             name=f"{named.name}_hc",

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from functools import cache
+from itertools import product
 from math import lcm, prod
 from random import Random
 
 from flint import fmpq
 
-from covgen.algebra.flavour import Coefficient, pruned
+from covgen.algebra.flavour import Coefficient, Tensor, pruned
 from covgen.algebra.polynomial import Monomial, Polynomial, monomial
-from covgen.algebra.symbols import LOGARITHM, LOOP_FUNCTION, MASS, Symbol
+from covgen.algebra.symbols import DELTA, LOGARITHM, LOOP_FUNCTION, MASS, Symbol, logarithm
 from covgen.basis.span import SampledSpace, independent_rows
 from covgen.integrals.scalar import finite_part_exact
 
@@ -94,3 +95,41 @@ def _value(function: Monomial, point: int) -> dict[Symbol | None, fmpq]:
             rational, logarithms = finite_part_exact(symbol.powers[:-1], symbol.powers[-1], squares)
             return {key: value * scale for key, value in zip((None, *symbol.masses), (rational, *logarithms))}
     return {None: scale}
+
+
+def is_zero(coefficient: Coefficient) -> bool:
+    """Loop functions of flavoured masses have relations that only show in components, so those are tried exactly."""
+    left = simplified(coefficient)
+    if not any(tensor.symbol.sort == LOOP_FUNCTION for tensors in left for tensor in tensors.tensors):
+        return not left
+    totals: dict[tuple[int, ...], fmpq] = {}
+    sizes = {i: sets.size for tensors in left for t in tensors.tensors for i, sets in zip(t.indices, t.symbol.sets)}
+    opened = sorted(index for index in sizes if index >= 0)
+    for tensors, factor in left.items():
+        ranges = {index: range(sizes[index]) for index in opened}
+        ranges |= {i: range(sets.size) for t in tensors.tensors for i, sets in zip(t.indices, t.symbol.sets)}
+        scalar = sum(x * prod(_sample(s, ()) ** p for s, p in term.factors) for term, x in factor.items())
+        for values in product(*ranges.values()):
+            at = dict(zip(ranges, values))
+            value = prod(_sample(s, tuple(at[i] for i in indices)) ** p for s, indices, p in tensors.tensors)
+            totals[values[: len(opened)]] = totals.get(values[: len(opened)], 0) + scalar * value
+    return not any(totals.values())
+
+
+@cache
+def _sample(symbol: Symbol, indices: tuple[int, ...]) -> fmpq:
+    """A component at a random point, at which each logarithm and each conjugate is a variable of its own."""
+    if symbol.sort == DELTA:
+        return fmpq(int(indices[0] == indices[1]))
+    if symbol.sort == LOOP_FUNCTION:
+        remaining = iter(indices)
+        powers: dict[Tensor, int] = {}
+        for mass, power in zip(symbol.masses, symbol.powers):
+            line = Tensor(mass, (next(remaining),) if mass.sets else ())
+            powers[line] = powers.get(line, 0) + power
+        squares = [_sample(mass, place) ** 2 for mass, place, _ in powers]
+        rational, logarithms = finite_part_exact(list(powers.values()), symbol.powers[-1], squares)
+        return rational + sum(x * _sample(logarithm(m), place) for x, (m, place, _) in zip(logarithms, powers))
+    images = [(tuple(indices[k] for k in s.permutation), s.sign) for s in symbol.symmetries if not s.conjugate]
+    seed = symbol.sort, symbol.name, symbol.conjugated, [mass.name for mass in symbol.masses]
+    return fmpq(sum(sign * Random(f"{seed} {image}").randint(1, 2**24) for image, sign in images or [(indices, 1)]))

@@ -52,7 +52,7 @@ class NamedBasis:
 
     def __init__(self, operators: Sequence[Named], minimal: Callable[[Expression], Expression], on_shell: bool) -> None:
         self.operators, self.on_shell = list(operators), on_shell
-        self._minimal = minimal
+        self.minimal = minimal
         self._span = OrbitSpan()
         self._scales: dict[int | Operator, Polynomial] = {}
         self._solutions: dict[Operator, list[tuple[int | Operator, tuple[int, ...], Polynomial]]] = {}
@@ -65,10 +65,11 @@ class NamedBasis:
                 self._add(operator, minimal(labelled(operator)[0]), _sets(operator))
 
     def _add_named(self, number: int, named: Named) -> bool:
-        reduced = self._minimal(named.expression)
+        reduced = self.minimal(named.expression)
         if len({term.without(UNIT) for _, _, factor in reduced for term in factor}) > 1:
             raise InputError(
-                f"{named.where}: its terms differ by couplings or roots (each field strength counts as 1/g); give them as separate operators"
+                f"{named.where}: its terms differ by couplings or roots (each field strength counts as 1/g); "
+                "give them as separate operators"
             )
         return bool(reduced) and self._add(number, reduced, tuple(flavours for _, flavours in named.indices))
 
@@ -86,7 +87,7 @@ class NamedBasis:
             names = next(_namings(_sets(operator)))
             found: dict[tuple[int | Operator, tuple[int, ...]], Polynomial] = {}
             for (key, other_names, turn), number in self._span.express(
-                _vector(self._minimal(expression), names, 0)
+                _vector(self.minimal(expression), names, 0)
             ).items():
                 targets = labelled(key)[1] if isinstance(key, Operator) else range(len(names))
                 places = [0] * len(operator.fields)

@@ -7,16 +7,20 @@ from functools import cached_property
 
 from covgen.algebra.calculus import Rules
 from covgen.algebra.expression import Expression
+from covgen.algebra.flavour import Coefficient
 from covgen.algebra.operators import Operator
+from covgen.algebra.symbols import COUPLING, Symbol
+from covgen.basis.anomaly import jacobian_loops
 from covgen.basis.choice import is_kinetic, named_operators, off_shell_basis, on_shell_basis
 from covgen.basis.eft import Eft, Entry
 from covgen.basis.entries import coupling_entries, make_entries
 from covgen.basis.evanescent import evanescent_loops, evanescent_part
+from covgen.basis.light_scales import light_scales
 from covgen.basis.named import Coordinates, Named, add_coordinates
 from covgen.basis.projection import Projection
 from covgen.basis.redefinition import TreeLevel, first_variation, four_dimensional, loop_coordinates, redefine_tree
 from covgen.basis.reduction import reduce
-from covgen.basis.scheme import continuation
+from covgen.basis.scheme import continuation, scalar_continuation
 from covgen.basis.selection import Selection
 from covgen.basis.thresholds import Thresholds, is_gauge_kinetic
 from covgen.execution.engine import Engine
@@ -26,6 +30,14 @@ from covgen.matching.theory import gauge_kinetic_terms, kinetic_terms
 from covgen.matching.tree import classical_solution, tree_level
 from covgen.matching.walks import Loop, Region
 from covgen.model.model import Model, NamedOperator
+
+
+def _couplings(coefficient: Coefficient) -> set[frozenset[Symbol]]:
+    return {
+        frozenset(factor[0] for factor in (*tensors.tensors, *term.factors) if factor[0].sort == COUPLING)
+        for tensors, terms in coefficient.items()
+        for term in terms
+    }
 
 
 class Matching:
@@ -39,6 +51,7 @@ class Matching:
         basis_name: str,
         operators: dict[str, NamedOperator],
         selection: Selection | None = None,
+        scheme: str = "standard",
     ) -> None:
         self.model, self.weight, self.on_shell = model, 2 * dimension, on_shell
         self.basis_name, self.selection = basis_name, selection
@@ -55,11 +68,13 @@ class Matching:
         else:
             self.basis = off_shell_basis(named)
             coordinates = self.basis.coordinates(reduce(four_dimensional(light.interactions)))
-            self.tree = TreeLevel(
-                coordinates, self.basis.expand(coordinates).mapped(continuation), light.interactions, []
-            )
-        self.eft = light.with_light_fields(self.tree.physical)
-        self.evanescent = evanescent_part(self.tree.redefined, self.tree.physical)
+            self.tree = TreeLevel(coordinates, self.basis.expand(coordinates), light.interactions, [])
+        physical = self.tree.physical.mapped(scalar_continuation if scheme == "scalar" else continuation)
+        self.eft = light.with_light_fields(physical)
+        self.evanescent = evanescent_part(self.tree.redefined, physical)
+
+    def _tree_level(self, weight: int) -> Expression:
+        return tree_level(self.theory, classical_solution(self.theory, weight), weight)
 
     @cached_property
     def variation(self) -> Expression | None:
@@ -71,14 +86,15 @@ class Matching:
         """The sum of loops of the model, in the minimal basis of the EFT."""
         if self.selection:
             loops = self.selection.reachable(loops, [self.classical, *self.tree.shifts], self.variation)
-        projection = Projection(self.classical, self.tree.shifts, self.variation, self.weight)
+        scales = light_scales(self.theory.interactions, self._tree_level, self.weight) if self.on_shell else []
+        projection = Projection(self.classical, self.tree.shifts, scales, self.variation, self.weight)
         return projection.run(engine, evaluate_loops(engine, loops, region, title, labelled), f"{title}: reduction")
 
     def eft_terms(self, engine: Engine, loops: Sequence[Loop], region: Region, title: str) -> Expression:
         """The sum of loops of the EFT, in its minimal basis."""
         if self.selection:
             loops = self.selection.reachable(loops, [], self.variation)
-        projection = Projection(Rules({}), [], self.variation, self.weight)
+        projection = Projection(Rules({}), [], [], self.variation, self.weight)
         return projection.run(engine, evaluate_loops(engine, loops, region, title), f"{title}: reduction")
 
     def one_loop(self, engine: Engine, choice: str, breakdown: bool = False) -> Expression:
@@ -88,6 +104,16 @@ class Matching:
         if self.on_shell and choice in ("all", "mixed"):
             loops = evanescent_loops(self.eft, self.evanescent, self.weight)
             terms.add_all(self.eft_terms(engine, loops, Region.EVANESCENT, "evanescent shift"))
+            terms.add_all(self._jacobians(engine))
+        return terms
+
+    def _jacobians(self, engine: Engine) -> Expression:
+        terms = Expression()
+        for number, shift in enumerate(self.tree.shifts):
+            if loops := jacobian_loops(self.eft, shift, self.weight):
+                odd = evaluate_loops(engine, loops, Region.EVANESCENT, "anomaly").where(lambda op: op.lorentz.epsilon)
+                later = Projection(Rules({}), self.tree.shifts[number + 1 :], [], self.variation, self.weight)
+                terms.add_all(later.apply(odd.truncated(self.weight)))
         return terms
 
     def coordinates(self, terms: Expression) -> Coordinates:
@@ -121,6 +147,20 @@ class Matching:
         couplings = coupling_entries(self.model.groups, thresholds, self.weight) if thresholds else ()
         return Eft(tuple(entries), tuple(couplings), self.basis_name)
 
+    def scheme_dependent(self, eft: Eft) -> list[str]:
+        """The terms whose finite part another evanescent scheme can change.
+
+        They are those into which a four-fermion operator of the tree level is inserted: a term of the one-loop
+        coefficient holds all the couplings of one.
+        """
+        four_fermions = self.tree.redefined.where(lambda operator: operator.fermions >= 4)
+        sources = {product for coefficient in four_fermions.terms.values() for product in _couplings(coefficient)}
+        return [
+            entry.name
+            for entry in eft.entries
+            if any(source <= product for product in _couplings(entry.loop) for source in sources)
+        ]
+
     def _wanted(self, operator: Named | Operator) -> bool:
         return self.selection is None or self.selection.includes(operator)
 
@@ -140,7 +180,8 @@ class Matching:
         if self.on_shell and cubic:
             names = " ".join(field.name for field in next(iter(cubic.terms)).fields)
             found.append(
-                f"the light fields have a term ({names}) whose coupling counts as a heavy mass. Through the equations of "
-                "motion, operators above --dim add further powers of it over M; declare it with `order = 1` if it is light"
+                f"the light fields have a term ({names}) whose coupling counts as a heavy mass. Through the "
+                "equations of motion, operators above --dim add further powers of it over M; "
+                "declare it with `order = 1` if it is light"
             )
         return found

@@ -7,9 +7,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from covgen.algebra import serial
-from covgen.algebra.calculus import Rules
+from covgen.algebra.calculus import Rules, shift_fields
 from covgen.algebra.expression import Expression, total
-from covgen.basis.redefinition import redefine_loop
+from covgen.basis.light_scales import LightScale, count_as_light
+from covgen.basis.redefinition import use_equations_of_motion
 from covgen.basis.reduction import reduce
 from covgen.execution.engine import Engine
 from covgen.execution.job import Job
@@ -20,24 +21,30 @@ _JOB_TERMS = 20_000
 
 
 class Projection(NamedTuple):
-    """`variation` is that of the tree-level EFT; None off shell."""
+    """`variation` is that of the tree-level EFT, and `shifts` are its redefinitions. Off shell there are none."""
 
     classical: Rules
     shifts: list[Rules]
+    scales: list[LightScale]
     variation: Expression | None
     weight: int
 
     def apply(self, loop: Expression) -> Expression:
-        light = self.classical.apply(loop, self.weight, eps=0)
-        return (
-            reduce(light) if self.variation is None else redefine_loop(light, self.shifts, self.variation, self.weight)
-        )
+        loop = self.classical.apply(loop, self.weight, eps=0)
+        if self.variation is None:
+            return reduce(loop)
+        loop = count_as_light(loop, self.scales, self.weight)
+        for shift in self.shifts:
+            loop = shift_fields(loop, shift, self.weight, eps=0)
+        return use_equations_of_motion(loop, self.variation, self.weight)
 
     def run(self, engine: Engine, loop: Expression, title: str) -> Expression:
         chunks = list(_chunks(loop))
         if len(chunks) < 3:
             return self.apply(loop)
-        context = serial.dumps([self.classical.replacements, [s.replacements for s in self.shifts], *self[2:]])
+        context = serial.dumps(
+            [[r.replacements for r in (self.classical, *self.shifts)], list(map(list, self.scales)), *self[3:]]
+        )
         jobs = [
             Job(
                 f"{__name__}:{project.__name__}",
@@ -65,8 +72,9 @@ def _chunks(loop: Expression) -> Iterator[Expression]:
 
 @lru_cache(maxsize=1)
 def _projection(context: str) -> Projection:
-    classical, shifts, variation, weight = serial.loads(context)
-    return Projection(Rules(classical), [Rules(shift) for shift in shifts], variation, weight)
+    replacements, scales, variation, weight = serial.loads(context)
+    classical, *shifts = map(Rules, replacements)
+    return Projection(classical, shifts, [LightScale(*scale) for scale in scales], variation, weight)
 
 
 def project(payload: str) -> str:

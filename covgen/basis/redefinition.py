@@ -2,27 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from covgen.algebra.calculus import Rules, shift_fields, vary
 from covgen.algebra.expression import Expression, term_weight
-from covgen.algebra.polynomial import eps_coefficient, multiply, polynomial
+from covgen.algebra.polynomial import eps_coefficient
 from covgen.algebra.species import Spin
-from covgen.algebra.symbols import MARKER, Symbol
+from covgen.basis.light_scales import without_markers
 from covgen.basis.named import Coordinates, NamedBasis, add_coordinates, without_zeros
 from covgen.basis.reduction import cancelling_shifts, reduce, split_off_equations
-from covgen.basis.scheme import continuation
 from covgen.errors import InputError
 from covgen.matching.theory import Theory, kinetic_terms
 
 _MOST_ROUNDS = 100
 _NO_END = "the field redefinitions do not end: the basis or the model's power counting is not consistent"
-_LIGHT_SCALE = Symbol(MARKER, "light scale", order=1)
 
 
 class TreeLevel(NamedTuple):
-    """`shifts` take the tree-level Lagrangian to `redefined`, in d dimensions. In four, that equals `physical`."""
+    """`shifts` take the tree-level Lagrangian to `redefined`, in d dimensions. In four, that equals `physical`, the coordinates' sum."""
 
     coordinates: Coordinates
     physical: Expression
@@ -52,7 +49,7 @@ def redefine_tree(theory: Theory, basis: NamedBasis, weight: int) -> TreeLevel:
         elif rest:
             add_coordinates(coordinates, basis.coordinates(rest))
         else:
-            return TreeLevel(without_zeros(coordinates), named.mapped(continuation), lagrangian, shifts)
+            return TreeLevel(without_zeros(coordinates), named, lagrangian, shifts)
     raise InputError(_NO_END)
 
 
@@ -79,47 +76,13 @@ def use_equations_of_motion(expression: Expression, variation: Expression, weigh
     return reduce(expression, replace)
 
 
-def redefine_loop(loop: Expression, shifts: Iterable[Rules], variation: Expression, weight: int) -> Expression:
-    """The one-loop Lagrangian after the tree level's shifts, in the minimal on-shell basis."""
-    loop = count_as_light(loop)
-    for shift in shifts:
-        loop = shift_fields(loop, shift, weight, eps=0)
-    return use_equations_of_motion(loop, variation, weight)
-
-
-def count_as_light(loop: Expression) -> Expression:
-    """Let one-loop masses, tadpoles and cubic terms count as dimension four.
-
-    They hold powers of M, but their sums with the tree level are the EFT's light scales.
-    """
-    result = Expression()
-    for operator, tensors, factor in loop:
-        for term, number in factor.items():
-            missing = max(0, 8 - term_weight(operator, tensors, term)) // 2
-            result.add(
-                operator,
-                tensors,
-                multiply({term: number}, polynomial(1, (_LIGHT_SCALE, missing))) if missing else {term: number},
-            )
-    return result
-
-
 def loop_coordinates(reduced: Expression, basis: NamedBasis, variation: Expression, weight: int) -> Coordinates:
     """From the minimal on-shell basis to the named one; each step leaves equations of motion for the next."""
     coordinates: Coordinates = {}
     for _ in range(_MOST_ROUNDS):
         if not reduced:
-            return without_zeros({key: _plain(coefficient) for key, coefficient in coordinates.items()})
+            return without_zeros({key: without_markers(coefficient) for key, coefficient in coordinates.items()})
         step = basis.coordinates(reduced)
         add_coordinates(coordinates, step)
         reduced = use_equations_of_motion(reduced - basis.expand(step), variation, weight)
     raise InputError(_NO_END)
-
-
-def _plain(coefficient: dict) -> dict:
-    result: dict = {}
-    for tensors, factor in coefficient.items():
-        for term, number in factor.items():
-            total = result.setdefault(tensors, {})
-            total[term.without(_LIGHT_SCALE)] = total.get(term.without(_LIGHT_SCALE), 0) + number
-    return result

@@ -5,22 +5,31 @@ from __future__ import annotations
 from functools import cache
 from itertools import product
 from math import prod
+from typing import Any
 
 from flint import fmpq, fmpq_poly
 
 from covgen.algebra import lorentz
 from covgen.algebra.expression import Image, image
-from covgen.algebra.lorentz import flip_sign
+from covgen.algebra.lorentz import Lorentz, flip_sign
 from covgen.algebra.operators import Operator
 from covgen.algebra.species import Spin
+from covgen.basis.lorentz_space import gathered, lorentz_space
+from covgen.basis.span import Span, Vector
 
-SCHEME = {
-    "dimension": "d = 4 - eps",
-    "subtraction": "MS-bar",
-    "gauge": "background-field Feynman gauge",
-    "gamma5": "anticommuting; traces are read from the EFT's vertex",
-    "evanescent": "arXiv:2211.09144 for four-fermion operators of dimension six; four-dimensional identities for the rest",
-}
+
+def describe_scheme(name: str = "standard") -> dict[str, Any]:
+    """What a result records."""
+    evanescent = "arXiv:2211.09144 for four-fermion operators of dimension six; no O(eps) terms for other identities"
+    if name == "scalar":
+        evanescent += "; tensor operators are continued to d dimensions as their scalar Fierz forms"
+    return {
+        "dimension": "d = 4 - eps",
+        "subtraction": "MS-bar",
+        "gauge": "background-field Feynman gauge",
+        "gamma5": "anticommuting; traces are read from the EFT's vertex",
+        "evanescent": evanescent,
+    }
 
 
 def _overlap(probe: int, rank: int) -> fmpq_poly:
@@ -91,3 +100,24 @@ def continuation(operator: Operator) -> Image:
         for (term, traces), number in lorentz.contract(structure.derivatives, structure.own, strings).items()
         if all(len(chain[2]) <= 4 for chain in term.chains)
     )
+
+
+@cache
+def scalar_continuation(operator: Operator) -> Image:
+    """The same, but a four-fermion tensor operator becomes its own and another pairing of scalar chains."""
+    structure, fields = operator.lorentz, operator.fields
+    if len(fields) != 4 or operator.derivatives or [len(chain[2]) for chain in structure.chains] != [2, 2]:
+        return continuation(operator)
+    (a, b, _), (c, d, _) = structure.chains
+    crossed = [((a, d), (c, b)), ((a, c), (b, d))]
+    other = min(crossed, key=lambda pairs: sum(fields[i].conjugated == fields[j].conjugated for i, j in pairs))
+    spins, span = tuple(field.spin for field in fields), Span()
+
+    def coordinates(form: Lorentz) -> Vector:
+        tensors, sign = gathered(form, spins)
+        return {number: x * sign for number, x in lorentz_space(spins, 0).coordinates(tensors)}
+
+    for pairs in (((a, b), (c, d)), other):
+        form = lorentz.normalise(structure.derivatives, structure.own, [(i, j, ()) for i, j in pairs])[0]
+        span.add(coordinates(form), {form: 1})
+    return image((fields, form, operator.wiring, x) for form, x in span.express(coordinates(structure)).items())

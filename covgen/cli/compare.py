@@ -2,7 +2,7 @@
 
 import click
 
-DISAGREEMENT = 3
+from covgen.cli.main import DISAGREEMENT
 
 
 @click.command()

@@ -12,6 +12,8 @@ import click
 from covgen.errors import CovgenError, CovgenWarning, InputError
 from covgen.version import __version__
 
+DISAGREEMENT = 3  # the exit status when `compare` or `check` finds one
+
 # Each is imported only when it is used, which keeps the start short.
 _COMMANDS = {
     "match": "match:match",

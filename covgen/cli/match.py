@@ -13,11 +13,16 @@ from covgen.execution.settings import Settings
 from covgen.files import make_folder
 
 _PLACEHOLDER = "{model}"
+DIMENSION = click.option("--dim", type=int, default=6, show_default=True, help="The highest operator dimension.")
+OFF_SHELL = click.option("--off-shell", is_flag=True, help="Make no field redefinition, not even a rescaling.")
+BASIS = click.option(
+    "--basis", metavar="NAME_OR_FILE", help="warsaw, auto, or a file of operators.  [default: warsaw where it applies]"
+)
 
 
 @click.command()
 @click.argument("models", nargs=-1, required=True, metavar="MODEL...")
-@click.option("--dim", type=int, default=6, show_default=True, help="The highest operator dimension.")
+@DIMENSION
 @click.option(
     "--loops",
     type=click.Choice(["all", "heavy", "mixed", "none"], case_sensitive=False),
@@ -25,12 +30,16 @@ _PLACEHOLDER = "{model}"
     show_default=True,
     help="Loops of heavy lines only, of heavy and light lines, both, or the tree level alone.",
 )
-@click.option("--off-shell", is_flag=True, help="Make no field redefinition, not even a rescaling.")
+@OFF_SHELL
+@BASIS
+@click.option("--select", multiple=True, help='Only this basis operator, or fields such as "H^4 D^4". May be repeated.')
 @click.option(
-    "--basis", metavar="NAME_OR_FILE", help="warsaw, auto, or a file of operators.  [default: warsaw where it applies]"
-)
-@click.option(
-    "--select", multiple=True, help='Only this basis operator, or field content such as "H^4 D^4". May be repeated.'
+    "--scheme",
+    type=click.Choice(["standard", "scalar"], case_sensitive=False),
+    default="standard",
+    show_default=True,
+    help="How four-fermion tensor operators continue to d dimensions: as written (arXiv:2211.09144), or as their "
+    "Fierz form in scalar operators (as in the leptoquark results of Matchete 0.3.0).",
 )
 @click.option("--breakdown", is_flag=True, help="Also split each coefficient by the fields in the loop; off shell.")
 @click.option(
@@ -47,7 +56,10 @@ def match(models: tuple[str, ...], output: str | None, settings: Settings, **opt
     for model, path in zip(models, _outputs(models, output)):
         try:
             result = api.match(model, **options, **vars(settings))
-            result.save(path) if path else click.echo(str(result))
+            if path:
+                result.save(path)
+            else:
+                click.echo(str(result))
         except RunStoppedError as stop:
             if settings.job_array and not settings.dry_run:
                 raise
@@ -75,7 +87,8 @@ def _outputs(models: tuple[str, ...], output: str | None) -> list[Path | None]:
         ending_of(path)
         if path in paths[:number]:
             raise InputError(
-                f"{path}: two models would be written to this file; give a folder or {_PLACEHOLDER}, and models of different names"
+                f"{path}: two models would be written to this file; "
+                f"give a folder or {_PLACEHOLDER}, and models of different names"
             )
         if any(path.resolve() == Path(other).resolve() for other in models):
             raise InputError(f"{path}: the result of {model} would overwrite a model")

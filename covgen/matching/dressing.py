@@ -37,6 +37,8 @@ class Dresser:
     def __init__(self, skeleton: Skeleton, value: LoopValue, region: Region) -> None:
         self.skeleton, self.value, self.region = skeleton, value, region
         self.offsets = skeleton.offsets()
+        # In a logarithm or a Jacobian, the one line is an operator of its own, not a field's propagator.
+        self._bare_line = skeleton.logarithm or (region == Region.EVANESCENT and skeleton.lines == (Line.MASS,))
         self._integrated: dict[tuple[object, ...], list[tuple[Lorentz, Coefficient]]] = {}
 
     def add(self, result: Expression, loop: Loop, label: Polynomial) -> None:
@@ -74,7 +76,7 @@ class Dresser:
                 for (powers, light, eps, odd), number in integrands.items():
                     for tensors, factor in integral(masses, powers, light, eps, self.region).items():
                         accumulate(coefficient.setdefault(tensors, {}), factor, number * chirality if odd else number)
-                if coefficient := pruned(coefficient):
+                if structure.own and (coefficient := pruned(coefficient)):  # the vacuum energy is left out
                     self._integrated[key].append((structure, coefficient))
         return self._integrated[key]
 
@@ -88,7 +90,7 @@ class Dresser:
         indices = [size + masses[j] - 1 if line.heavy and line.flavours else SUMMED - j for j, line in enumerate(lines)]
         line_tensors: list[Tensor] = []
         common = multiply(label, polynomial(loop.number * (-1) ** count))
-        for line, sort, index in zip(lines, self.skeleton.lines, indices) if not self.skeleton.logarithm else ():
+        for line, sort, index in zip(lines, self.skeleton.lines, indices) if not self._bare_line else ():
             tensors, factor = _line_factor(line, sort, index)
             line_tensors += tensors
             common = multiply(common, factor)

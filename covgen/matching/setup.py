@@ -35,14 +35,17 @@ def theory_of(model: Model) -> Theory:
     return Theory(model.groups, matter, total([*model.pieces.values(), *light_masses]), lines, model.quadratic)
 
 
+def heavy_vectors(model: Model) -> list[str]:
+    return [name for name, field in model.fields.items() if field.species[0].spin == Spin.VECTOR]
+
+
 def refuse_heavy_vectors(model: Model) -> None:
-    for field in model.fields.values():
-        if field.species[0].spin == Spin.VECTOR:
-            raise InputError(
-                f"{model.label}: fields.{field.name}: the loops of a heavy vector depend on its Goldstone bosons and "
-                "ghosts, which a Lagrangian does not fix. Use --loops none for the tree level, and give the X matrix "
-                "under [lines] and [[insertions]] for one loop (see `covgen examples heavy_gauge_boson`)"
-            )
+    for name in heavy_vectors(model):
+        raise InputError(
+            f"{model.label}: fields.{name}: the loops of a heavy vector depend on its Goldstone bosons and ghosts, "
+            "which a Lagrangian does not fix. Use --loops none for the tree level, and give the X matrix under "
+            "[lines] and [[insertions]] for one loop (see `covgen examples heavy_gauge_boson`)"
+        )
 
 
 def theory_loops(theory: Theory, classical: Rules, weight: int, region: Region) -> list[Loop]:
