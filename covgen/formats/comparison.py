@@ -22,8 +22,8 @@ _SHOWN = 4
 
 
 @dataclass(frozen=True)
-class Formula:
-    """A coefficient with the names of its open indices, and the letters of its summed ones."""
+class Excerpt:
+    """Some terms of a coefficient, with the names of its open indices, and the letters of its summed ones."""
 
     coefficient: Coefficient
     indices: tuple[str, ...]
@@ -42,7 +42,7 @@ class Difference:
         where: the product of couplings; for numbers, the name of the WCxf entry.
     """
 
-    def __init__(self, part: str, where: str, ours: Formula | complex, theirs: Formula | complex) -> None:
+    def __init__(self, part: str, where: str, ours: Excerpt | complex, theirs: Excerpt | complex) -> None:
         self.part, self.where, self._sides = part, where, (ours, theirs)
 
     @property
@@ -61,17 +61,17 @@ class Difference:
     def _lines(self) -> Iterator[str]:
         yield f"  {self.part}, in {self.where}" if self.part != VALUE else f"  {self.where}"
         for heading, side in zip(("result", "other"), self._sides):
-            for line in side.lines() if isinstance(side, Formula) else [f"{side if side.imag else side.real:.10g}"]:
+            for line in side.lines() if isinstance(side, Excerpt) else [f"{side if side.imag else side.real:.10g}"]:
                 yield _wrapped(line, f"    {heading:8}", 15)
                 heading = ""
 
 
-def _expression(side: Formula | complex) -> sympy.Expr:
+def _expression(side: Excerpt | complex) -> sympy.Expr:
     import sympy
 
     from covgen.formats.symbolic import expression
 
-    if isinstance(side, Formula):
+    if isinstance(side, Excerpt):
         return expression(side.coefficient, side.indices, side.summed_prefix)
     return sympy.Float(side.real) + sympy.I * sympy.Float(side.imag)
 

@@ -14,7 +14,7 @@ from covgen.formats.comparison import (
     TREE,
     Comparison,
     Difference,
-    Formula,
+    Excerpt,
     OperatorComparison,
 )
 from covgen.formats.comparison_flavour import hermitian_image, physical_part
@@ -92,8 +92,8 @@ class _Pairing:
             Difference(
                 place.part,
                 product_text(place.couplings),
-                Formula(place.ours, indices, self._prefix),
-                Formula(place.theirs, indices, self._prefix),
+                Excerpt(place.ours, indices, self._prefix),
+                Excerpt(place.theirs, indices, self._prefix),
             )
             for first, second, part in zip(here, there, parts)
             for place in self._sampler.places(first, second, entry.indices, part)

@@ -59,6 +59,10 @@ def test_operators_are_paired_by_their_text_and_not_by_their_name(result):
     assert compare(ours, redefined, {"operators": {"phi": "phi/2"}}).different == ("phi",)
 
 
+def test_another_scheme_is_pointed_out(result):
+    assert compare(result, handmade(scheme="scalar")).notes == ("Its scheme is scalar, and the result's standard.",)
+
+
 def test_results_of_different_kinds_are_refused(result):
     with pytest.raises(InputError, match=r"cannot be compared: it holds matching, off shell"):
         compare(result, handmade(off_shell=True))

@@ -73,6 +73,9 @@ def read_own(other: Contents, label: str, contents: Contents, names: NameMap) ->
             f"Its basis is {other.eft.basis}, and the result's {contents.eft.basis}. "
             "A coefficient depends on all the operators of its basis."
         )
+    schemes = [side.options.get("scheme", "standard") for side in (other, contents)]
+    if schemes[0] != schemes[1]:
+        notes.append(f"Its scheme is {schemes[0]}, and the result's {schemes[1]}.")
     mapped = {renamed[name] for name in names.operators if name in renamed}
     return Counterpart(
         f"covgen {other.versions.get('covgen', '')}".strip(),
