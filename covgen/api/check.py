@@ -69,7 +69,7 @@ def check(
     eft, options = result._eft, result.options
     operators = {entry.name: parse_operator(loaded, entry.operator, entry.name) for entry in eft.entries}
     not_hermitian, not_symmetric = symmetry_failures(
-        eft.entries, [as_named(*item, "result") for item in operators.items()]
+        loaded, eft.entries, [as_named(*item, "result") for item in operators.items()]
     )
     failures = {
         "the model is valid": [],

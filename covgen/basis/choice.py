@@ -7,12 +7,13 @@ from functools import partial
 
 from covgen.algebra.expression import Expression
 from covgen.algebra.symbols import LABEL, UNIT
+from covgen.basis.automatic import Automatic
 from covgen.basis.named import Named, NamedBasis, label_positions
 from covgen.basis.redefinition import first_variation, four_dimensional, use_equations_of_motion
 from covgen.basis.reduction import level, reduce, split_off_equations
 from covgen.errors import InputError
 from covgen.matching.theory import Theory
-from covgen.model.model import NamedOperator
+from covgen.model.model import Model, NamedOperator
 
 
 def as_named(name: str, written: NamedOperator, source: str) -> Named:
@@ -31,16 +32,7 @@ def named_operators(operators: Mapping[str, NamedOperator], source: str, weight:
     """Those within `weight`, then their Hermitian conjugates."""
     given = [as_named(name, written, source) for name, written in operators.items()]
     found = [named for named in given if all(operator.weight <= weight for operator in named.expression.terms)]
-    return found + [
-        named._replace(
-            name=f"{named.name}_hc",
-            text=f"bar({named.text})",
-            expression=named.expression.conjugate(),
-            conjugate_of=named.name,
-        )
-        for named in found
-        if f"{named.name}_hc" not in operators
-    ]
+    return found + [named.conjugate() for named in found if f"{named.name}_hc" not in operators]
 
 
 def is_kinetic(named: Named) -> bool:
@@ -51,12 +43,13 @@ def is_kinetic(named: Named) -> bool:
     )
 
 
-def off_shell_basis(operators: Sequence[Named]) -> NamedBasis:
-    return NamedBasis(operators, reduce, on_shell=False)
+def off_shell_basis(model: Model, operators: Sequence[Named]) -> NamedBasis:
+    return NamedBasis(operators, reduce, Automatic(model, False, (named.name for named in operators)))
 
 
-def on_shell_basis(operators: Sequence[Named], theory: Theory, weight: int) -> NamedBasis:
-    return NamedBasis(operators, partial(_leading_part, theory, weight), on_shell=True)
+def on_shell_basis(model: Model, operators: Sequence[Named], theory: Theory, weight: int) -> NamedBasis:
+    complete = Automatic(model, True, (named.name for named in operators))
+    return NamedBasis(operators, partial(_leading_part, theory, weight), complete)
 
 
 def _leading_part(theory: Theory, weight: int, expression: Expression) -> Expression:

@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
-from covgen.algebra.flavour import PLAIN, Coefficient, add_coefficients, pruned, relabelled, scaled
+from covgen.algebra.flavour import PLAIN, Coefficient, add_coefficients, pruned
 from covgen.algebra.operators import Operator
 from covgen.algebra.polynomial import eps_coefficient, polynomial
-from covgen.algebra.species import Group, Species, Spin
+from covgen.algebra.species import Group
 from covgen.algebra.symbols import MARKER
 from covgen.basis.eft import Entry
 from covgen.basis.loop_functions import simplified
 from covgen.basis.named import Coordinates, Named, NamedBasis
-from covgen.basis.sectors import sector
 from covgen.basis.thresholds import Pair, Thresholds
 from covgen.errors import InputError
-from covgen.model.model import Model
-from covgen.model.writing import write_operator
 
 
 def make_entry(named: Named, tree: Coefficient, loop: Coefficient) -> Entry:
@@ -47,47 +44,26 @@ def _at_order(coefficient: Coefficient, power: int) -> Coefficient:
 
 
 def make_entries(
-    model: Model,
     basis: NamedBasis,
     coordinates: tuple[Coordinates, Coordinates],
     weight: int,
     thresholds: Thresholds | None = None,
-    wanted: Callable[[Named | Operator], bool] = lambda _: True,
     keep_zeros: bool = False,
-) -> Iterator[Entry]:
-    """The named operators in their order, then the others by dimension. With `keep_zeros`, each named one is there."""
+) -> Iterator[tuple[Named, Entry]]:
+    """The given operators in their order, then the others by dimension. With `keep_zeros`, each given one is there."""
     tree, loop = coordinates
-    for number, named in enumerate(basis.operators):
-        if wanted(named) and named not in basis.redundant:
-            pair = _rescaled((tree.get(number, {}), loop.get(number, {})), named, weight, thresholds)
-            if any(pair) or (keep_zeros and not named.conjugate_of):
-                yield make_entry(named, *pair)
-    taken = {named.name for named in basis.operators}
-    numbers = {
-        op: sector(op.fields, op.derivatives, basis.on_shell).operators.index(op)
-        for op in tree | loop
-        if isinstance(op, Operator) and wanted(op)
-    }
-    for operator in sorted(
-        numbers, key=lambda op: (op.weight, op.fermions, -op.derivatives, [f.key for f in op.fields], numbers[op])
-    ):
-        text, positions, factor = write_operator(model, operator)
-        order = list(positions.values())
-        places = tuple(order.index(k) if k in order else 0 for k in range(len(operator.fields)))
-        indices = tuple((index, sets) for index, k in positions.items() if (sets := operator.fields[k].flavours))
-        name = _name(model, operator, numbers[operator])
-        while name in taken:
-            name += "_"
-        taken.add(name)
-        first, second = (relabelled(scaled(part.get(operator, {}), factor), places) for part in coordinates)
-        pair = (
-            thresholds.rescale((first, second), _strengths(operator), (weight - operator.weight) // 2)
-            if thresholds
-            else (first, second)
-        )
-        entry = make_entry(Named(name, text, indices=indices), *pair)
-        if entry.tree or entry.loop or entry.pole:
-            yield entry
+    added = sorted(range(basis.given, len(basis.operators)), key=lambda number: _place(basis.operators[number]))
+    for number in (*range(basis.given), *added):
+        named = basis.operators[number]
+        entry = make_entry(named, *_rescaled((tree.get(number, {}), loop.get(number, {})), named, weight, thresholds))
+        if entry.tree or entry.loop or entry.pole or (keep_zeros and number < basis.given and not named.conjugate_of):
+            yield named, entry
+
+
+def _place(named: Named) -> tuple:
+    operator = next(iter(named.expression.terms))
+    stem, serial = (named.conjugate_of or named.name).rstrip("_").rsplit("_", 1)
+    return operator.weight, operator.fermions, -operator.derivatives, stem, int(serial), named.name
 
 
 def _rescaled(pair: Pair, named: Named, weight: int, thresholds: Thresholds | None) -> Pair:
@@ -101,18 +77,6 @@ def _rescaled(pair: Pair, named: Named, weight: int, thresholds: Thresholds | No
 
 def _strengths(operator: Operator) -> Counter[Group]:
     return Counter(field.gauge for field in operator.fields if field.gauge)
-
-
-def _name(model: Model, operator: Operator, number: int) -> str:
-    """The field content and a serial number, such as Hbar2_H2_D2_1: the same in every model with these light fields."""
-
-    def word(field: Species) -> str:
-        dirac = field.fermion and len(model.fields[field.name].species) == 4
-        hand = "LR"[(field.spin == Spin.RIGHT) != field.conjugated] if dirac else ""
-        return field.name + hand + "bar" * field.conjugated
-
-    counts = [*Counter(map(word, operator.fields)).items(), ("D", operator.derivatives)]
-    return "_".join([*(name + (str(count) if count > 1 else "") for name, count in counts if count), str(number + 1)])
 
 
 def coupling_entries(groups: tuple[Group, ...], thresholds: Thresholds, weight: int) -> Iterator[Entry]:

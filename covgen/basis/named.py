@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import permutations, product
 from typing import NamedTuple
 
@@ -11,10 +11,13 @@ from covgen.algebra.expression import Expression
 from covgen.algebra.flavour import Coefficient, Flavour, pruned
 from covgen.algebra.operators import Operator
 from covgen.algebra.polynomial import Polynomial, accumulate, imaginary, inverse, multiply, polynomial
+from covgen.algebra.species import Species
 from covgen.algebra.symbols import UNIT, FlavourSet
-from covgen.basis.sectors import sector
 from covgen.basis.span import OrbitSpan, Vector
 from covgen.errors import InputError
+
+MOST_ROUNDS = 100
+NO_END = "the reduction does not end: the basis or the model's power counting is not consistent"
 
 
 class Named(NamedTuple):
@@ -27,17 +30,25 @@ class Named(NamedTuple):
     where: str = ""
     conjugate_of: str | None = None
 
+    def conjugate(self) -> Named:
+        return Named(
+            f"{self.name}_hc", f"bar({self.text})", self.expression.conjugate(), self.indices, self.where, self.name
+        )
 
-# Coefficients by the number of a named operator, with its indices open; or by an operator that completes the basis,
-# with the positions of its fields open.
-Coordinates = dict[int | Operator, Coefficient]
+
+Coordinates = dict[int, Coefficient]  # by the number of a named operator, with its indices open
+Content = tuple[tuple[Species, ...], int]  # fields, and the number of derivatives
+Reducer = Callable[[Expression], Expression]
 
 
-def labelled(operator: Operator) -> tuple[Expression, tuple[int, ...]]:
-    """The operator with a label on each flavoured field, and the positions of those fields."""
-    positions = tuple(k for k, field in enumerate(operator.fields) if field.flavours)
+def content(operator: Operator) -> Content:
+    return operator.fields, operator.derivatives
+
+
+def labelled(operator: Operator, positions: Iterable[int], factor: Polynomial) -> Expression:
+    """The operator with labels on the fields at these positions, in turn."""
     labels, _ = flavour.product(flavour.label(number, position) for number, position in enumerate(positions))
-    return Expression([(operator, labels, polynomial())]), positions
+    return Expression([(operator, labels, factor)])
 
 
 def label_positions(labels: Flavour) -> tuple[int, ...]:
@@ -45,99 +56,114 @@ def label_positions(labels: Flavour) -> tuple[int, ...]:
 
 
 class NamedBasis:
-    """The named operators that are independent, in order, completed by operators of the minimal basis.
+    """The `given` operators that are independent, in order, and then those that `complete` has for each content.
 
     `minimal` takes an expression to the minimal basis, linearly and with rational numbers.
     """
 
-    def __init__(self, operators: Sequence[Named], minimal: Callable[[Expression], Expression], on_shell: bool) -> None:
-        self.operators, self.on_shell = list(operators), on_shell
-        self.minimal = minimal
-        self._span = OrbitSpan()
-        self._scales: dict[int | Operator, Polynomial] = {}
-        self._solutions: dict[Operator, list[tuple[int | Operator, tuple[int, ...], Polynomial]]] = {}
-        self._touched: dict[Operator, None] = {}
-        self.redundant = [named for number, named in enumerate(self.operators) if not self._add_named(number, named)]
-        sectors = dict.fromkeys((operator.fields, operator.derivatives) for operator in self._touched)
-        for fields, derivatives in sorted(sectors, key=lambda entry: -len(entry[0])):
-            for operator in sector(fields, derivatives, on_shell).operators:
-                self._touched[operator] = None
-                self._add(operator, minimal(labelled(operator)[0]), _sets(operator))
+    def __init__(
+        self, given: Sequence[Named], minimal: Reducer, complete: Callable[[Content], Iterable[Named]]
+    ) -> None:
+        self.minimal, self._complete = minimal, complete
+        self.operators: list[Named] = []
+        self.redundant: list[Named] = []
+        self._scales: list[Polynomial] = []
+        self._spans: dict[Content, OrbitSpan] = {}
+        self._solutions: dict[Operator, list[tuple[int, tuple[int, ...], Polynomial]]] = {}
+        shared = OrbitSpan()
+        for named in given:
+            reduced = minimal(named.expression)
+            self._spans |= dict.fromkeys(map(content, reduced.terms), shared)
+            if not self._add(shared, named, reduced):
+                self.redundant.append(named)
+        self.given = len(self.operators)
+        for key in sorted(self._spans, key=lambda key: -len(key[0])):
+            self._fill(key)
 
-    def _add_named(self, number: int, named: Named) -> bool:
-        reduced = self.minimal(named.expression)
-        if len({term.without(UNIT) for _, _, factor in reduced for term in factor}) > 1:
+    def _add(self, span: OrbitSpan, named: Named, reduced: Expression) -> bool:
+        common = {term.without(UNIT) for _, _, factor in reduced for term in factor}
+        if len(common) > 1:
             raise InputError(
                 f"{named.where}: its terms differ by couplings or roots (each field strength counts as 1/g); "
                 "give them as separate operators"
             )
-        return bool(reduced) and self._add(number, reduced, tuple(flavours for _, flavours in named.indices))
-
-    def _add(self, key: int | Operator, reduced: Expression, sets: tuple[FlavourSet, ...]) -> bool:
-        common = next(term.without(UNIT) for _, _, factor in reduced for term in factor)
-        self._scales[key] = inverse(polynomial(1, *common.factors))
-        self._touched.update(dict.fromkeys(reduced.terms))
-        return self._span.add_orbit(
-            ((key, names, turn), _vector(reduced, names, turn), {}) for names in _namings(sets) for turn in (0, 1)
+        number, sets = len(self.operators), tuple(flavours for _, flavours in named.indices)
+        orbit = (
+            ((number, names, turn), _vector(reduced, names, turn), {}) for names in _namings(sets) for turn in (0, 1)
         )
+        if not (common and span.add_orbit(orbit)):
+            return False
+        self.operators.append(named)
+        self._scales.append(inverse(polynomial(1, *common.pop().factors)))
+        return True
 
-    def _solution(self, operator: Operator) -> list[tuple[int | Operator, tuple[int, ...], Polynomial]]:
+    def _within(self, span: OrbitSpan, expression: Expression) -> Expression:
+        """The minimal form, without its terms in later contents: those are left for the next step."""
+        return self.minimal(expression).where(lambda operator: self._spans.get(content(operator)) is span)
+
+    def _fill(self, key: Content) -> None:
+        span = self._spans.setdefault(key, OrbitSpan())
+        for named in self._complete(key):
+            self._add(span, named, self._within(span, named.expression))
+
+    def _solution(self, operator: Operator) -> list[tuple[int, tuple[int, ...], Polynomial]]:
         if operator not in self._solutions:
-            expression, positions = labelled(operator)
-            names = next(_namings(_sets(operator)))
-            found: dict[tuple[int | Operator, tuple[int, ...]], Polynomial] = {}
-            for (key, other_names, turn), number in self._span.express(
-                _vector(self.minimal(expression), names, 0)
-            ).items():
-                targets = labelled(key)[1] if isinstance(key, Operator) else range(len(names))
-                places = [0] * len(operator.fields)
-                for position, name in zip(positions, names):
-                    places[position] = targets[other_names.index(name)]
+            if content(operator) not in self._spans:
+                self._fill(content(operator))
+            span = self._spans[content(operator)]
+            sets = {position: field.flavours for position, field in enumerate(operator.fields) if field.flavours}
+            names = next(_namings(tuple(sets.values())))
+            target = _vector(self._within(span, labelled(operator, sets, polynomial())), names, 0)
+            found: dict[tuple[int, tuple[int, ...]], Polynomial] = {}
+            for (number, other_names, turn), factor in span.express(target).items():
+                index_at = {position: other_names.index(name) for position, name in zip(sets, names)}
+                places = tuple(index_at.get(position, 0) for position in range(len(operator.fields)))
                 accumulate(
-                    found.setdefault((key, tuple(places)), {}), multiply(imaginary(turn), self._scales[key]), number
+                    found.setdefault((number, places), {}), multiply(imaginary(turn), self._scales[number]), factor
                 )
             self._solutions[operator] = [(*entry, factor) for entry, factor in found.items()]
         return self._solutions[operator]
 
-    def coordinates(self, reduced: Expression) -> Coordinates:
-        """The coefficients of an expression that is in the minimal basis."""
+    def step(self, reduced: Expression) -> Coordinates:
+        """Coefficients for an expression in the minimal basis, right up to later contents and equations of motion."""
         result: Coordinates = {}
         for operator, tensors, factor in reduced:
-            if operator not in self._touched:
-                accumulate(result.setdefault(operator, {}).setdefault(tensors, {}), factor)
-                continue
-            for key, places, scale in self._solution(operator):
+            for number, places, scale in self._solution(operator):
                 moved, sign = flavour.relabel(tensors, places)
-                accumulate(result.setdefault(key, {}).setdefault(moved, {}), multiply(factor, scale), sign)
+                accumulate(result.setdefault(number, {}).setdefault(moved, {}), multiply(factor, scale), sign)
         return without_zeros(result)
 
-    def parts(self, key: int | Operator) -> list[Operator]:
-        return [key] if isinstance(key, Operator) else list(self.operators[key].expression.terms)
+    def coordinates(self, reduced: Expression, reducer: Reducer | None = None) -> Coordinates:
+        """The coefficients in full. `reducer` takes what each step leaves to the minimal basis again."""
+        result: Coordinates = {}
+        for _ in range(MOST_ROUNDS):
+            if not reduced:
+                return without_zeros(result)
+            step = self.step(reduced)
+            add_coordinates(result, step)
+            reduced = (reducer or self.minimal)(reduced - self.expand(step))
+        raise InputError(NO_END)
 
     def expand(self, coordinates: Coordinates) -> Expression:
-        result = Expression()
-        for key, coefficient in coordinates.items():
-            if isinstance(key, Operator):
-                result.add_image([(key, 1, tuple(range(len(key.fields))))], coefficient)
-                continue
-            for operator, labels, scale in self.operators[key].expression:
-                scaled = {tensors: multiply(factor, scale) for tensors, factor in coefficient.items()}
-                result.add_image([(operator, 1, label_positions(labels))], scaled)
-        return Expression(result)
+        return expanded((self.operators[number], coefficient) for number, coefficient in coordinates.items())
+
+
+def expanded(terms: Iterable[tuple[Named, Coefficient]]) -> Expression:
+    """The sum of operators times their coefficients."""
+    result = Expression()
+    for named, coefficient in terms:
+        for operator, labels, scale in named.expression:
+            result.add_image([(operator, 1, label_positions(labels))], flavour.scaled(coefficient, scale))
+    return Expression(result)
 
 
 def add_coordinates(total: Coordinates, more: Coordinates) -> None:
-    for key, coefficient in more.items():
-        for tensors, factor in coefficient.items():
-            accumulate(total.setdefault(key, {}).setdefault(tensors, {}), factor)
+    for number, coefficient in more.items():
+        total[number] = flavour.add_coefficients(total.get(number, {}), coefficient)
 
 
 def without_zeros(coordinates: Coordinates) -> Coordinates:
-    return {key: kept for key, coefficient in coordinates.items() if (kept := pruned(coefficient))}
-
-
-def _sets(operator: Operator) -> tuple[FlavourSet, ...]:
-    return tuple(field.flavours for field in operator.fields if field.flavours)
+    return {number: kept for number, coefficient in coordinates.items() if (kept := pruned(coefficient))}
 
 
 def _namings(sets: tuple[FlavourSet, ...]) -> Iterator[tuple[tuple[FlavourSet, int], ...]]:

@@ -8,15 +8,14 @@ from functools import cached_property
 from covgen.algebra.calculus import Rules
 from covgen.algebra.expression import Expression
 from covgen.algebra.flavour import Coefficient
-from covgen.algebra.operators import Operator
 from covgen.algebra.symbols import COUPLING, Symbol
 from covgen.basis.anomaly import jacobian_loops
 from covgen.basis.choice import is_kinetic, named_operators, off_shell_basis, on_shell_basis
-from covgen.basis.eft import Eft, Entry
+from covgen.basis.eft import Eft
 from covgen.basis.entries import coupling_entries, make_entries
 from covgen.basis.evanescent import evanescent_loops, evanescent_part
 from covgen.basis.light_scales import light_scales
-from covgen.basis.named import Coordinates, Named, add_coordinates
+from covgen.basis.named import Coordinates, add_coordinates, expanded
 from covgen.basis.projection import Projection
 from covgen.basis.redefinition import TreeLevel, first_variation, four_dimensional, loop_coordinates, redefine_tree
 from covgen.basis.reduction import reduce
@@ -59,14 +58,16 @@ class Matching:
         self.classical = classical_solution(self.theory, self.weight)
         light = self.theory.with_light_fields(tree_level(self.theory, self.classical, self.weight))
         named = named_operators(operators, basis_name, self.weight)
-        self.kinetic_basis = off_shell_basis([operator for operator in named if on_shell and is_kinetic(operator)])
+        self.kinetic_basis = off_shell_basis(
+            model, [operator for operator in named if on_shell and is_kinetic(operator)]
+        )
         if on_shell:
             self.basis = on_shell_basis(
-                [operator for operator in named if not is_kinetic(operator)], light, self.weight
+                model, [operator for operator in named if not is_kinetic(operator)], light, self.weight
             )
             self.tree = redefine_tree(light, self.basis, self.weight)
         else:
-            self.basis = off_shell_basis(named)
+            self.basis = off_shell_basis(model, named)
             coordinates = self.basis.coordinates(reduce(four_dimensional(light.interactions)))
             self.tree = TreeLevel(coordinates, self.basis.expand(coordinates), light.interactions, [])
         physical = self.tree.physical.mapped(scalar_continuation if scheme == "scalar" else continuation)
@@ -123,9 +124,8 @@ class Matching:
 
     def thresholds(self, loop: Coordinates) -> Thresholds:
         def kinetic_part(coordinates: Coordinates) -> Expression:
-            return self.basis.expand(
-                {key: part for key, part in coordinates.items() if any(map(is_gauge_kinetic, self.basis.parts(key)))}
-            )
+            terms = ((self.basis.operators[number], coefficient) for number, coefficient in coordinates.items())
+            return expanded(term for term in terms if any(map(is_gauge_kinetic, term[0].expression.terms)))
 
         return Thresholds(self.model.groups, kinetic_part(self.tree.coordinates), kinetic_part(loop))
 
@@ -136,14 +136,13 @@ class Matching:
         add_coordinates(tree, self.tree.coordinates)
         add_coordinates(tree, self.basis.coordinates(reduce(gauge_kinetic_terms(self.eft.groups))))
         thresholds = self.thresholds(loop) if self.on_shell else None
-        entries: list[Entry] = []
+        terms = []
         if self.on_shell:
-            fixed = self.kinetic_basis.coordinates(matter), {}  # type: Coordinates, Coordinates
-            entries += make_entries(self.model, self.kinetic_basis, fixed, self.weight, wanted=self._wanted)
+            terms += make_entries(self.kinetic_basis, (self.kinetic_basis.coordinates(matter), {}), self.weight)
         else:
             add_coordinates(tree, self.basis.coordinates(matter))
-        listed = self.basis_name != "warsaw"
-        entries += make_entries(self.model, self.basis, (tree, loop), self.weight, thresholds, self._wanted, listed)
+        terms += make_entries(self.basis, (tree, loop), self.weight, thresholds, keep_zeros=self.basis_name != "warsaw")
+        entries = [entry for named, entry in terms if self.selection is None or self.selection.includes(named)]
         couplings = coupling_entries(self.model.groups, thresholds, self.weight) if thresholds else ()
         return Eft(tuple(entries), tuple(couplings), self.basis_name)
 
@@ -151,18 +150,21 @@ class Matching:
         """The terms whose finite part another evanescent scheme can change.
 
         They are those into which a four-fermion operator of the tree level is inserted: a term of the one-loop
-        coefficient holds all the couplings of one.
+        coefficient holds all the couplings of one. Up to dimension six, they have fermions.
         """
         four_fermions = self.tree.redefined.where(lambda operator: operator.fermions >= 4)
         sources = {product for coefficient in four_fermions.terms.values() for product in _couplings(coefficient)}
+        bosonic = {
+            named.name
+            for named in self.basis.operators
+            if all(op.weight <= 12 and not op.fermions for op in named.expression.terms)
+        }
         return [
             entry.name
             for entry in eft.entries
-            if any(source <= product for product in _couplings(entry.loop) for source in sources)
+            if entry.name not in bosonic
+            and any(source <= product for product in _couplings(entry.loop) for source in sources)
         ]
-
-    def _wanted(self, operator: Named | Operator) -> bool:
-        return self.selection is None or self.selection.includes(operator)
 
     def warnings(self, choice: str) -> list[str]:
         found = [

@@ -6,20 +6,19 @@ from typing import NamedTuple
 
 from covgen.algebra.calculus import Rules, shift_fields, vary
 from covgen.algebra.expression import Expression, term_weight
-from covgen.algebra.polynomial import eps_coefficient
+from covgen.algebra.flavour import Flavour
+from covgen.algebra.operators import Operator
+from covgen.algebra.polynomial import Monomial, eps_coefficient
 from covgen.algebra.species import Spin
 from covgen.basis.light_scales import without_markers
-from covgen.basis.named import Coordinates, NamedBasis, add_coordinates, without_zeros
+from covgen.basis.named import MOST_ROUNDS, NO_END, Coordinates, NamedBasis, add_coordinates, without_zeros
 from covgen.basis.reduction import cancelling_shifts, reduce, split_off_equations
 from covgen.errors import InputError
 from covgen.matching.theory import Theory, kinetic_terms
 
-_MOST_ROUNDS = 100
-_NO_END = "the field redefinitions do not end: the basis or the model's power counting is not consistent"
-
 
 class TreeLevel(NamedTuple):
-    """`shifts` take the tree-level Lagrangian to `redefined`, in d dimensions. In four, that equals `physical`, the coordinates' sum."""
+    """`shifts` take the tree level to `redefined`. In four dimensions that is `physical`, the coordinates' sum."""
 
     coordinates: Coordinates
     physical: Expression
@@ -36,27 +35,29 @@ def redefine_tree(theory: Theory, basis: NamedBasis, weight: int) -> TreeLevel:
     lagrangian, kinetic = theory.interactions, theory.kinetic()
     coordinates: Coordinates = {}
     shifts = []
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(MOST_ROUNDS):
         named = basis.expand(coordinates)
         rest, equations = split_off_equations(four_dimensional(lagrangian) - named)
         if equations:
-            lowest = min(map(_gain, equations))
-            shift = cancelling_shifts(equations.where_term(lambda op, t, m, w=lowest: _gain((op, t, [m])) == w))  # type: ignore[misc]
-            if lowest <= 0:
-                raise InputError("a kinetic term changes at tree level with no light scale to expand in")
+            shift = cancelling_shifts(_lowest_order(equations))
             lagrangian = shift_fields(lagrangian + kinetic, shift, weight) - kinetic
             shifts.append(shift)
         elif rest:
-            add_coordinates(coordinates, basis.coordinates(rest))
+            add_coordinates(coordinates, basis.step(rest))
         else:
             return TreeLevel(without_zeros(coordinates), named, lagrangian, shifts)
-    raise InputError(_NO_END)
+    raise InputError(NO_END)
 
 
-def _gain(term: tuple) -> int:
-    """How much more a shift weighs than its field."""
-    operator, tensors, monomials = term
-    return min(term_weight(operator, tensors, m) for m in monomials) - Spin.WEIGHTS[operator.fields[-1].spin]
+def _lowest_order(equations: Expression) -> Expression:
+    def gain(operator: Operator, tensors: Flavour, term: Monomial) -> int:
+        """How much more a shift weighs than its field."""
+        return term_weight(operator, tensors, term) - Spin.WEIGHTS[operator.fields[-1].spin]
+
+    lowest = min(gain(operator, tensors, term) for operator, tensors, factor in equations for term in factor)
+    if lowest <= 0:
+        raise InputError("a kinetic term changes at tree level with no light scale to expand in")
+    return equations.where_term(lambda *term: gain(*term) == lowest)
 
 
 def first_variation(theory: Theory) -> Expression:
@@ -77,12 +78,6 @@ def use_equations_of_motion(expression: Expression, variation: Expression, weigh
 
 
 def loop_coordinates(reduced: Expression, basis: NamedBasis, variation: Expression, weight: int) -> Coordinates:
-    """From the minimal on-shell basis to the named one; each step leaves equations of motion for the next."""
-    coordinates: Coordinates = {}
-    for _ in range(_MOST_ROUNDS):
-        if not reduced:
-            return without_zeros({key: without_markers(coefficient) for key, coefficient in coordinates.items()})
-        step = basis.coordinates(reduced)
-        add_coordinates(coordinates, step)
-        reduced = use_equations_of_motion(reduced - basis.expand(step), variation, weight)
-    raise InputError(_NO_END)
+    """From the minimal on-shell basis to the named one."""
+    coordinates = basis.coordinates(reduced, lambda rest: use_equations_of_motion(rest, variation, weight))
+    return without_zeros({number: without_markers(coefficient) for number, coefficient in coordinates.items()})

@@ -73,19 +73,21 @@ def _parameter_entries(
     lagrangian = matching.theory.interactions
     found = {symbol: part for symbol in parameters if (part := _multiplied_by(symbol, lagrangian, matching))}
     named = [Named(symbol.name, "", terms, tuple(zip("prstuvwx", symbol.sets))) for symbol, (terms, _) in found.items()]
-    basis = on_shell_basis(named, matching.eft, matching.weight)
+    basis = on_shell_basis(matching.model, named, matching.eft, matching.weight)
     coordinates = loop_coordinates(running, basis, matching.variation, matching.weight)
-    tree = basis.coordinates(basis.minimal(lagrangian))
-    for number, (symbol, (terms, power)) in enumerate(found.items()):
+    tree = basis.step(basis.minimal(lagrangian))
+    for number, operator in enumerate(basis.operators[: basis.given]):
+        symbol = matching.model.parameters[operator.name]
+        terms, power = found[symbol]
         value = _value(symbol, power)
-        if named[number] in basis.redundant or tree.get(number) != value:
+        if tree.get(number) != value:  # it shares its operator with other parameters
             continue
         term = next(term for _, _, factor in terms for term in factor)
         powers = Counter({group: -term.power(group.symbol) for group in matching.model.groups})
         beta = thresholds.rescale((value, coordinates.get(number, {})), powers, matching.weight)[1]
         if power > 1:
             beta = scaled(beta, polynomial(fmpq(1, power), (symbol, 1 - power)))
-        yield make_entry(named[number], _value(symbol, 1), beta)
+        yield make_entry(operator, _value(symbol, 1), beta)
 
 
 def _value(symbol: Symbol, power: int) -> Coefficient:

@@ -58,12 +58,9 @@ class Selection:
             names[name if name in self._weights else None] += int(found[3] or 1)
         return tuple(sorted(name for name in names.elements() if name)), names[None]
 
-    def includes(self, operator: Operator | Named) -> bool:
-        if isinstance(operator, Operator):
-            return _content(operator) in self._contents
-        return (operator.conjugate_of or operator.name) in self._names or any(
-            map(self.includes, operator.expression.terms)
-        )
+    def includes(self, named: Named) -> bool:
+        by_content = any(_content(operator) in self._contents for operator in named.expression.terms)
+        return by_content or (named.conjugate_of or named.name) in self._names
 
     def reachable(self, loops: Sequence[Loop], rules: Iterable[Rules], variation: Expression | None) -> list[Loop]:
         """The loops whose matter fields become selected ones by these replacements and equations of motion."""

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 
 from covgen.algebra import flavour
+from covgen.algebra.expression import Expression
 from covgen.algebra.flavour import Coefficient, Tensor, add_coefficients, scaled
 from covgen.algebra.polynomial import accumulate, polynomial
 from covgen.algebra.symbols import LOGARITHM, LOOP_FUNCTION, Symbol
 from covgen.basis.choice import off_shell_basis
 from covgen.basis.eft import Eft, Entry
 from covgen.basis.loop_functions import is_zero
-from covgen.basis.named import Named
+from covgen.basis.named import Named, expanded
 from covgen.basis.reduction import reduce
 from covgen.integrals.scalar import pole
+from covgen.model.model import Model
 
 _MINUS = polynomial(-1)
 
@@ -65,22 +67,17 @@ def unmatched_poles(eft: Eft) -> list[str]:
     return [entry.name for entry in all_entries(eft) if _differ(scale_derivative(entry.loop), entry.pole)]
 
 
-def symmetry_failures(entries: Iterable[Entry], operators: list[Named]) -> tuple[list[str], list[str]]:
+def symmetry_failures(model: Model, entries: Sequence[Entry], operators: list[Named]) -> tuple[list[str], list[str]]:
     """The terms that keep the Lagrangian from being Hermitian, and those without their operator's flavour symmetry."""
-    basis = off_shell_basis(operators)
-    not_hermitian: dict[str, None] = {}
-    not_symmetric: dict[str, None] = {}
-    names = [named.name for named in operators]
-    for part in ("tree", "loop"):
-        given = {number: getattr(entry, part) for number, entry in enumerate(entries)}
-        lagrangian = basis.expand(dict(given))  # type: ignore[arg-type]
-        own, conjugate = (basis.coordinates(reduce(terms)) for terms in (lagrangian, lagrangian.conjugate()))
-        for key in {**own, **conjugate}:
-            if _differ(own.get(key, {}), conjugate.get(key, {})):
-                not_hermitian[names[key] if isinstance(key, int) else _missing(key.fields)] = None
-        not_symmetric |= {names[number]: None for number in given if _differ(given[number], own.get(number, {}))}
-    return list(not_hermitian), list(not_symmetric)
+    basis = off_shell_basis(model, operators)
 
+    def by_name(terms: Expression) -> dict[str, Coefficient]:
+        return {basis.operators[number].name: part for number, part in basis.coordinates(reduce(terms)).items()}
 
-def _missing(fields: Iterable) -> str:
-    return f"(a missing term in {' '.join(field.name for field in fields)})"
+    not_hermitian, not_symmetric = [], []
+    for given in ({entry.name: entry.tree for entry in entries}, {entry.name: entry.loop for entry in entries}):
+        lagrangian = expanded((named, given[named.name]) for named in operators)
+        own = by_name(lagrangian)
+        not_hermitian += disagreements(own, by_name(lagrangian.conjugate()))
+        not_symmetric += disagreements(given, own)
+    return list(dict.fromkeys(not_hermitian)), list(dict.fromkeys(not_symmetric))

@@ -84,7 +84,11 @@ def _entry_lines(entry: Entry, contents: Contents, notation: Notation, plus_conj
     """The name and the operator, then one product of couplings to a line."""
     names = tuple(name for name, _ in entry.indices)
     label = notation.indexed(entry.name, list(names)) if names else entry.name
-    operator = "gauge coupling" if contents.is_coupling(entry) else " ".join(entry.operator.split())
+    operator = (
+        ("parameter" if contents.kind == "rge" else "gauge coupling")
+        if contents.is_coupling(entry)
+        else " ".join(entry.operator.split())
+    )
     yield f"{label:{_MARGIN - 2}}  {operator}{'  + h.c.' * plus_conjugate}"
     for heading, coefficient in rows(entry, contents):
         start = f"  {heading}"
