@@ -29,7 +29,7 @@ Indices mu, nu, m1,...,m120;
 Tensor average;
 Tensors <chain0(antisymmetric)>,...,<chain12(antisymmetric)>, levi(antisymmetric);
 Functions open, propagator, D, DD, unused, wilson, G, before, after, prefix, first, acting, pending, reader, word;
-CFunctions reach, field, piece, order, on, hit, todo, done, scan, passed, normalisation;
+CFunctions reach, field, piece, order, on, hit, todo, done, scan, passed, normalisation, integrands;
 CFunctions fields, strengths, slots, fresh, renamed;
 
 #include kinematics_expand.h
@@ -50,10 +50,12 @@ CFunctions fields, strengths, slots, fresh, renamed;
 #enddo
 #call CloseTrace
 #call AverageDirections
+* From here on only the Lorentz structure changes, so each structure carries its integrands as one term.
+#call GatherIntegrands
 #call Leibniz(`LINES')
 #call NameFields(`FIELDS')
 #if `WILSON'
   #call WilsonLine({`FIELDS' + 1}, `MOST')
 #endif
-.sort
+#call ReleaseIntegrands
 #endprocedure

@@ -32,5 +32,23 @@ repeat id normalisation(n?pos_) = -normalisation(n - 2)*(1 + eps/(n + 2))/(n + 2
 id normalisation(0) = 1;
 id d = 4 - eps;
 id eps^2 = 0;
+#endprocedure
+
+#procedure GatherIntegrands
+* In    the symbols x0, x1, ..., eps and chi
+* Out   integrands(polynomial in them), which FORM adds up like a coefficient until ReleaseIntegrands
+antibracket x0,...,x24, eps, chi;
+.sort
+collect integrands;
+.sort
+polyfun integrands;
+#endprocedure
+
+#procedure ReleaseIntegrands
+* In    integrands(polynomial)
+* Out   that polynomial, multiplied out
+.sort
+polyfun;
+id integrands(x?) = x;
 .sort
 #endprocedure
