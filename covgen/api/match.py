@@ -77,9 +77,19 @@ def match(
         matching = Matching(loaded, dim, not off_shell, name, operators, selection, scheme)
         eft = matching.result(matching.coordinates(matching.one_loop(engine, loops, breakdown)))
         record = describe_scheme(scheme) | {"dependent_operators": matching.scheme_dependent(eft)}
-        return make_result(eft, loaded, options, "match", record, matching.warnings(loops))
+        return make_result(
+            eft, loaded, options, "match", record, [*_forgotten_heavy(loaded), *matching.warnings(loops)]
+        )
 
     return remembered(["match", loaded.source, options, {k: op.text for k, op in operators.items()}], compute, settings)
+
+
+def _forgotten_heavy(model: Model) -> list[str]:
+    """A warning if nothing is integrated out although a field has a mass. Without one, a change of basis is meant."""
+    massive = [name for name, field in model.fields.items() if field.mass]
+    if not massive or model.lines or any(field.heavy for field in model.fields.values()):
+        return []
+    return [f"no field is heavy, so nothing is integrated out; is `heavy = true` missing under [fields.{massive[0]}]?"]
 
 
 def choose_basis(model: Model, basis: BasisLike, dim: int, off_shell: bool) -> tuple[str, dict[str, NamedOperator]]:

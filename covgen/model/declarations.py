@@ -83,14 +83,17 @@ class _Declarations:
 
     def flavour_set(self, name: str, where: str) -> FlavourSet:
         if name not in self.flavours:
-            hint = did_you_mean(name, self.flavours) or "; declare it under [flavors]"
+            hint = did_you_mean(name, self.flavours) or (
+                f"; name one of the model's ({', '.join(self.flavours) or 'it has none'}), or declare it in [flavors]"
+            )
             raise InputError(f"{where}: unknown flavour set '{name}'{hint}")
         return self.flavours[name]
 
     def charges(self, rep: dict[str, str], where: str) -> tuple[Charge, ...]:
         for name in rep:
             if name not in self.groups:
-                hint = did_you_mean(name, self.groups) or f"; the groups are: {', '.join(self.groups) or 'none'}"
+                hint = did_you_mean(name, self.groups) or f"; the groups are: {', '.join(self.groups)}"
+                hint = hint if self.groups else '; declare it under [groups], or start the file with extends = "SM"'
                 raise InputError(f"{where}: unknown group {name[:80]!r}{hint}")
         read = [read_charge(group, rep[name], f"{where}.{name}") for name, group in self.groups.items() if name in rep]
         return tuple(charge for charge in read if charge)

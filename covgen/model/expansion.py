@@ -152,7 +152,11 @@ class _Expansion:
             needed, detail = (TENSORS | DIRAC_MATRICES).get(name, 0), ""
             needed = max(needed, len(node.indices)) if name == "eps" else needed
         else:
-            hint = did_you_mean(name, [*particles, *self.model.parameters, *RESERVED])
+            declared = [*particles, *self.model.parameters]
+            hint = did_you_mean(name, declared + list(RESERVED))
+            # If the model has such names of its own, a misspelling is the likelier slip.
+            if not any(map(syntax.conjugate_hint, declared)):
+                hint = syntax.conjugate_hint(name) or hint
             hint = hint or "; declare it under [fields] or [couplings]"
             hint = "; the imaginary unit is I" if name == "i" else hint
             raise self.place.error(node.position, f"unknown name '{name[:80]}'{hint}")

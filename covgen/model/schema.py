@@ -31,7 +31,9 @@ def _one_of(choices: tuple[str, ...], value: Any) -> str:
     for choice in choices:
         if word == choice.lower():
             return choice
-    hint = did_you_mean(word, choices) or f"; the choices are {', '.join(choices)}"
+    # A "vector-like" field is a Dirac fermion, however close the word is to "vector".
+    hint = did_you_mean("dirac" if word.replace(" ", "").startswith("vectorlike") else word, choices)
+    hint = hint or f"; the choices are {', '.join(choices)}"
     raise ValueError(f"unknown value {str(value)[:60]!r}{hint}")
 
 
@@ -163,8 +165,8 @@ _EXPECTED = {
     "bool_type": "must be true or false, without quotes",
     "string_type": "must be text in quotes",
     "int_type": "must be a whole number",
-    "list_type": "must be a list",
-    "dict_type": "must be a table",
+    "list_type": "must be a list, in square brackets",
+    "dict_type": "must be a table, such as { name = value }",
     "model_type": "must be a table, such as {} or { key = value }",
 }
 
@@ -177,4 +179,6 @@ def validation_error(label: str, error: ValidationError) -> InputError:
         cause = f"the key '{keys.pop()}' is missing"
     else:
         cause = _EXPECTED.get(fault["type"]) or fault["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    if fault["type"] == "model_type" and keys[:1] == ["couplings"] and len(keys) == 2:
+        cause = "must be {} for a complex coupling, or such as { real = true }; its value belongs in the point"
     return InputError(f"{label}: {'.'.join(keys)}: {cause}" if keys else f"{label}: {cause}")

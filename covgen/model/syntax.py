@@ -164,7 +164,8 @@ class _TreeBuilder(Transformer):
 
     def call(self, token: Token, *arguments: Node) -> Node:
         if token not in FUNCTIONS:
-            hint = did_you_mean(token, FUNCTIONS) or "; indices go in square brackets, and a product needs a '*'"
+            hint = did_you_mean(token, FUNCTIONS) or conjugate_hint(token)
+            hint = hint or "; indices go in square brackets, and a product needs a '*'"
             raise _Fault(_start(token), f"unknown function '{token}'{hint}")
         if token != "D":
             if len(arguments) != 1:
@@ -240,10 +241,23 @@ def parse(place: Place) -> Node:
     return tree
 
 
+def conjugate_hint(name: str) -> str:
+    """How to write what a name such as `Htilde`, `Qbar` or `conj` means in other programs, or nothing."""
+    if name.lower() == "hc":
+        return "; write '+ h.c.'"
+    if name.lower().endswith("tilde"):
+        return "; write the conjugate doublet out, as in eps[i,j] * bar(H[j])"
+    return "; write bar(X) for a conjugate" if re.search(r"(bar|dag|dagger|conj|conjugate)$", name.lower()) else ""
+
+
 def _unexpected(token: Token, before: str) -> str:
     hint = ""
     if before.count("[") > before.count("]"):
         hint = "; indices are names with commas between them"
+        if token.type == "NUMBER":
+            hint += ". For a single flavour, set the coupling's other entries to zero in the parameter point"
+    elif token == "[" and before.rstrip().endswith(")"):
+        hint = "; indices follow the name of the field, as in bar(H[i])"
     elif token.type == "HC":
         hint = "; write '+ h.c.' after the terms that it conjugates"
     elif re.search(r"(\^|\*\*)[\s(]*(\d+\s*)?$", before) and (token == "/" or not before.rstrip()[-1].isdigit()):

@@ -101,6 +101,10 @@ def _toml_hint(text: str, message: str) -> str:
         return "; write true and false in lower case"
     if re.search(r"=\s*[-+−]?\d+/\d", line):
         return '; put a fraction in quotes, as in "1/2"'
+    if "Illegal character '\\n'" in message:
+        return '; close the quotes, or put text of several lines in triple quotes (""")'
+    if "Cannot overwrite a value" in message:
+        return "; a name may stand only once in its table"
     if not key.isascii():
         return '; put a name with Greek letters in quotes, as in "λ" = { real = true }'
     return ""
