@@ -78,7 +78,8 @@ class Place(NamedTuple):
         if self.parts:
             return Place.error(*self._part_at(position), cause)
         start = max(self.text.rfind("\n", 0, position) + 1, position - 60)
-        excerpt = "".join(c if c.isprintable() else " " for c in self.text[start : position + 40].split("\n")[0])
+        line = self.text[start:].split("\n")[0]
+        excerpt = "".join(c if c.isprintable() else " " for c in line[:110]) + " ..." * (len(line) > 110)
         return InputError(f"{self.at(position)}: {cause}\n    {excerpt}\n    {' ' * (position - start)}^")
 
 
