@@ -101,17 +101,30 @@ def model_frames(model: "Model", dimension: int, loops: str) -> list[Frame]:
     """The loops of a model, each started on a heavy line, with each number of P's that stays within `dimension`."""
     from covgen.matching.listing import model_loops
 
-    frames = []
+    frames, mirrored = [], set()
     for loop in model_loops(model, dimension, loops):
         after = tuple(Line(line.heavy, line.fermion, line.name, line.mass or "") for line in loop.lines)
         if not loop.insertions:
             frames += [Frame(after, (), count) for count in range(4, loop.derivatives + 1, 2)]
             continue
-        before = after[-1:] + after[:-1]
-        cycle = list(zip(before, map(_vertex, before, loop.insertions, after)))
-        lines, insertions = zip(*min(turned for turned in rotations(cycle) if turned[0][0].heavy))
-        frames += [Frame(lines, insertions, count) for count in range(loop.derivatives + 1)]
+        # Loops of other chiralities can look like each other's mirror images.
+        turned_round = [item._replace(left=item.right, right=item.left) for item in reversed(loop.insertions)]
+        cycle, mirror = _cycle(after, loop.insertions), _cycle(after[-2::-1] + after[-1:], turned_round)
+        for count in range(loop.derivatives + 1):
+            if (cycle, count) not in mirrored:
+                frames.append(Frame(*cycle, count))
+                mirrored.add((mirror, count))
     return list(dict.fromkeys(frames))
+
+
+def _cycle(
+    after: tuple[Line, ...], insertions: Sequence["ListedInsertion"]
+) -> tuple[tuple[Line, ...], tuple[Vertex, ...]]:
+    """The lines and the vertices that follow them, from a heavy line on. Insertion j is given before line j."""
+    before = after[-1:] + after[:-1]
+    steps = list(zip(before, map(_vertex, before, insertions, after)))
+    lines, vertices = zip(*min(turned for turned in rotations(steps) if turned[0][0].heavy))
+    return lines, vertices
 
 
 def _vertex(before: Line, insertion: "ListedInsertion", after: Line) -> Vertex:

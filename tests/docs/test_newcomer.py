@@ -59,3 +59,8 @@ def test_a_forgotten_heavy_is_pointed_out(tmp_path):
 @pytest.mark.filterwarnings("error")
 def test_a_model_with_no_mass_is_reduced_without_a_warning():
     assert str(covgen.match("SM", 4, loops="none")["lam"].tree) == "lam"
+
+
+def test_a_loop_and_its_mirror_image_are_listed_once(tmp_path):
+    """With two insertions, Q runs beside each of the three gauge bosons, beside H, or beside u."""
+    assert len(covgen.diagrams(edited(tmp_path, "", ""), order=2)) == 5
