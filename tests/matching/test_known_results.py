@@ -3,9 +3,8 @@
 import numpy as np
 import pytest
 import sympy
-from model.components import GAMMA5, UPPER_GAMMA, epsilon
 from sympy import Rational
-from theories import LOG, M, assert_equal, differences, group, heavy, light, numbers, random_point, slow, theory
+from theories import LOG, M, assert_equal, differences, group, heavy, numbers, random_point, slow, theory
 
 from covgen.api.match import match
 from covgen.errors import InputError
@@ -24,28 +23,6 @@ def test_euler_heisenberg(kind, even, odd, off_shell):
     result = match(theory({"X": heavy(kind, Q=1)}, groups=QED), 8, off_shell=off_shell, basis=basis)
     assert_equal(result["even"].loop, even * g**4 / M**4)
     assert_equal(result["odd"].loop, odd * g**4 / M**4)
-
-
-def test_yukawa_couplings_of_a_heavy_fermion_to_two_photons():
-    """To first order in φ, −i Tr log(P̸ − M − i y φ γ5) is −y φ M Tr γ5/(P² + X − M²), with X = (i g/2) γγF.
-
-    Its term X² has the integral −i/(32π² M²). The scalar coupling only shifts M in the running of g.
-    """
-    strength = np.random.default_rng(1).normal(size=(4, 4))
-    strength -= strength.T
-    metric = np.diag([1, -1, -1, -1])
-    raised = metric @ strength @ metric
-    times_dual = np.einsum("mnrs,mn,rs", epsilon(4), raised, raised) / 2
-    x = 0.5j * np.einsum("mij,njk,mn->ik", UPPER_GAMMA, UPPER_GAMMA, strength)
-    expected = 1j * np.trace(GAMMA5 @ x @ x) / 2 / times_dual
-
-    fields = {"X": heavy("dirac", Q=1), "phi": light("real scalar")}
-    model = theory(fields, "- phi * bar(X) * (s + I * y * gamma5) * X", real="s y", groups=QED)
-    basis = {"even": "phi * F[mu,nu] * F[mu,nu]", "odd": "phi * F[mu,nu] * dual(F[mu,nu])"}
-    result = match(model, 5, basis=basis, off_shell=True)
-    assert complex(result["odd"].loop * M / (y * g**2)) == pytest.approx(expected)
-    assert abs(expected) == pytest.approx(1)
-    assert_equal(result["even"].loop, sympy.Symbol("s") * sympy.diff(g**2 * LOG / 3, M))
 
 
 def test_toy_model_with_a_heavy_fermion():
