@@ -11,7 +11,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from covgen.algebra.polynomial import UNLIMITED, Polynomial, accumulate, multiply, nonzero
-from covgen.algebra.symbols import DELTA, LABEL, FlavourSet, Symbol
+from covgen.algebra.symbols import DELTA, LABEL, LOOP_FUNCTION, FlavourSet, Symbol
 
 
 class Tensor(NamedTuple):
@@ -105,21 +105,32 @@ def _contract_deltas(tensors: tuple[Tensor, ...]) -> tuple[list[Tensor], int]:
 
 
 _UNSEEN = 10**6
+_State = tuple[tuple[Tensor, ...], dict[int, int], int]  # the factors left, the names given, and the sign
+
+
+def _rank(index: int) -> int:
+    return index if index >= 0 else _UNSEEN - index
 
 
 def _order(tensors: tuple[Tensor, ...]) -> tuple[tuple[Tensor, ...], int]:
-    """The first of all ways to write the product, found one factor at a time by following every tie."""
-    states: list[tuple[tuple[Tensor, ...], dict[int, int], int]] = [(tensors, {}, 1)]
+    """The first of all ways to write the product, found one factor at a time by following every tie.
+
+    Loop functions come last, when their indices have names, since they can have many symmetries.
+    """
+    functions = tuple(tensor for tensor in tensors if tensor.symbol.sort == LOOP_FUNCTION)
+    others = tuple(tensor for tensor in tensors if tensor.symbol.sort != LOOP_FUNCTION)
+    states: list[_State] = [(others, {}, 1)]
     ordered = []
-    for _ in tensors:
+    for step in range(len(tensors)):
         best: Any = None
-        followers = []
+        followers: list[_State] = []
         for rest, names, sign in states:
+            rest = functions if step == len(others) else rest
             for place, (symbol, written, power) in enumerate(rest):
-                for indices, flip in _images(symbol, written):
+                for indices, flip in _images(symbol, written, names):
                     extended = dict(names)
-                    renamed = tuple(i if i >= 0 else extended.setdefault(i, -1 - len(extended)) for i in indices)
-                    ranks = tuple(i if i >= 0 else _UNSEEN - i for i in renamed)
+                    renamed = tuple([i if i >= 0 else extended.setdefault(i, -1 - len(extended)) for i in indices])
+                    ranks = tuple(map(_rank, renamed))
                     key = (min(ranks), symbol, ranks, power, renamed)
                     if best is None or key < best:
                         best, followers = key, []
@@ -131,7 +142,11 @@ def _order(tensors: tuple[Tensor, ...]) -> tuple[tuple[Tensor, ...], int]:
     return tuple(ordered), signs.pop() if len(signs) == 1 else 0
 
 
-def _images(symbol: Symbol, indices: tuple[int, ...]) -> list[tuple[tuple[int, ...], int]]:
+def _images(symbol: Symbol, indices: tuple[int, ...], names: dict[int, int]) -> list[tuple[tuple[int, ...], int]]:
+    if symbol.sort == LOOP_FUNCTION:
+        lines = [line for line in zip(symbol.masses, symbol.powers) if line[0].sets]
+        ranks = [_rank(i if i >= 0 else names.get(i, -_UNSEEN)) for i in indices]
+        return [(tuple(index for *_, index in sorted(zip(map(lines.index, lines), ranks, indices))), 1)]
     found = [(tuple(indices[k] for k in s.permutation), s.sign) for s in symbol.symmetries if not s.conjugate]
     return found or [(indices, 1)]
 

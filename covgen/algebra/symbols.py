@@ -73,17 +73,11 @@ def logarithm(mass: Symbol) -> Symbol:
 
 
 def loop_function(masses: Sequence[Symbol], powers: Sequence[int], light: int) -> Symbol:
-    """`masses` are sorted, and within one flavoured mass so are `powers`; exchanging equal entries is a symmetry."""
-    entries = [entry for entry in zip(masses, powers) if entry[0].sets]
-    slots = range(len(entries))
-    swaps = [
-        Symmetry((*slots[:k], k + 1, k, *slots[k + 2 :]), 1, False) for k in slots[:-1] if entries[k] == entries[k + 1]
-    ]
+    """`masses` are sorted, and within one flavoured mass so are `powers`. It is symmetric in equal entries."""
     return Symbol(
         LOOP_FUNCTION,
         "LF",
-        sets=tuple(mass.sets[0] for mass, _ in entries),
-        symmetries=symmetry_group(swaps),
+        sets=tuple(mass.sets[0] for mass in masses if mass.sets),
         masses=tuple(masses),
         powers=(*powers, light),
     )

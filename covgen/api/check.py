@@ -12,7 +12,6 @@ from covgen.basis.eft import Eft
 from covgen.basis.pipeline import Matching
 from covgen.basis.running import eft_running, model_running
 from covgen.basis.self_checks import all_entries, disagreements, scale_derivative, symmetry_failures, unmatched_poles
-from covgen.basis.validity import check_hermitian
 from covgen.errors import InputError
 from covgen.execution.engine import Engine
 from covgen.execution.settings import Settings
@@ -65,7 +64,6 @@ def check(
         loaded = load_model(model)  # type: ignore[arg-type]
         loops = "none" if heavy_vectors(loaded) else "all"
         result = match(loaded, dim, loops=loops, off_shell=off_shell, basis=basis, **engine_options)
-    check_hermitian(loaded)
     eft, options = result._eft, result.options
     operators = {entry.name: parse_operator(loaded, entry.operator, entry.name) for entry in eft.entries}
     not_hermitian, not_symmetric = symmetry_failures(

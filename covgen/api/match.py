@@ -70,15 +70,14 @@ def match(
 
     def compute(engine: Engine) -> Result:
         from covgen.basis.pipeline import Matching
+        from covgen.basis.remarks import scheme_dependent, warnings_of
         from covgen.basis.scheme import describe_scheme
-        from covgen.basis.validity import check_hermitian
 
-        check_hermitian(loaded)
         matching = Matching(loaded, dim, not off_shell, name, operators, selection, scheme)
         eft = matching.result(matching.coordinates(matching.one_loop(engine, loops, breakdown)))
-        record = describe_scheme(scheme) | {"dependent_operators": matching.scheme_dependent(eft)}
+        record = describe_scheme(scheme) | {"dependent_operators": scheme_dependent(matching, eft)}
         return make_result(
-            eft, loaded, options, "match", record, [*_forgotten_heavy(loaded), *matching.warnings(loops)]
+            eft, loaded, options, "match", record, [*_forgotten_heavy(loaded), *warnings_of(matching, loops)]
         )
 
     return remembered(["match", loaded.source, options, {k: op.text for k, op in operators.items()}], compute, settings)

@@ -9,7 +9,6 @@ from covgen.api.match import BasisLike, ModelLike, choose_basis, remembered
 from covgen.basis.pipeline import Matching
 from covgen.basis.running import beta_functions
 from covgen.basis.scheme import describe_scheme
-from covgen.basis.validity import check_hermitian
 from covgen.errors import InputError
 from covgen.execution.engine import Engine
 from covgen.execution.settings import Settings
@@ -39,7 +38,6 @@ def rge(model: ModelLike, dim: int | None = None, *, basis: BasisLike = None, **
     options = {"dim": dim, "loops": "all", "off_shell": False, "basis": name}
 
     def compute(engine: Engine) -> Result:
-        check_hermitian(loaded)
         matching = Matching(loaded, dim, True, name, operators)
         eft, warnings = beta_functions(matching, engine)
         return make_result(eft, loaded, options, "rge", describe_scheme(), warnings)

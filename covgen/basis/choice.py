@@ -53,8 +53,9 @@ def on_shell_basis(model: Model, operators: Sequence[Named], theory: Theory, wei
 
 
 def _leading_part(theory: Theory, weight: int, expression: Expression) -> Expression:
-    """An operator without its free equations of motion; if that leaves nothing, the first thing that they give.
+    """An operator without its free equations of motion; if that leaves nothing, what they give.
 
+    That is the terms with the couplings of the first one, which must be a single product without flavour indices.
     So (D.W)^2 and its like can stand in a basis, in place of an operator that they reduce to.
     """
     kept, equations = split_off_equations(expression)
@@ -62,9 +63,11 @@ def _leading_part(theory: Theory, weight: int, expression: Expression) -> Expres
         return kept
     renormalisable = theory.with_light_fields(theory.interactions.truncated(8))
     reduced = use_equations_of_motion(expression, first_variation(renormalisable), weight)
-    reduced = reduced.where_term(lambda _, tensors, term: not tensors.order + term.order)
-    first = min(map(level, reduced.terms), default=None)
-    leading = reduced.where(lambda operator: level(operator) == first)
-    plain = all(tensor.symbol.sort == LABEL for _, tensors, _ in leading for tensor in tensors.tensors)
-    invertible = len({term.without(UNIT) for _, _, factor in leading for term in factor}) == 1
-    return leading if plain and invertible else Expression()
+    massless = reduced.where_term(lambda _, tensors, term: not tensors.order + term.order)
+    first = min(map(level, massless.terms), default=None)
+    leading = massless.where(lambda operator: level(operator) == first)
+    common = {term.without(UNIT) for _, _, factor in leading for term in factor}
+    plain = massless.where_term(
+        lambda _, tensors, term: {term.without(UNIT)} == common and all(t.symbol.sort == LABEL for t in tensors.tensors)
+    )
+    return Expression() if leading - plain.where(lambda operator: level(operator) == first) else plain

@@ -112,7 +112,7 @@ def is_zero(coefficient: Coefficient) -> bool:
         for values in product(*ranges.values()):
             at = dict(zip(ranges, values))
             value = prod(_sample(s, tuple(at[i] for i in indices)) ** p for s, indices, p in tensors.tensors)
-            totals[values[: len(opened)]] = totals.get(values[: len(opened)], 0) + scalar * value
+            totals[values[: len(opened)]] = totals.get(values[: len(opened)], fmpq(0)) + scalar * value
     return not any(totals.values())
 
 

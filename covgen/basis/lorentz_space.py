@@ -149,7 +149,8 @@ class LorentzSpace:
     def _values(self, structure: Lorentz) -> list[int]:
         if any(len(gammas) > 4 for _, _, gammas in structure.chains):
             return [0] * self._points
-        tensors = [(value, (index,)) for value, index in zip(self._vectors, structure.derivatives[-1])]
+        tensors: list[tuple[Any, Indices]] = []
+        tensors += [(value, (index,)) for value, index in zip(self._vectors, structure.derivatives[-1])]
         tensors += [(value, own) for value, own in zip(self._fields, structure.own) if own]
         tensors += [(self._chain(i, j, len(gammas)), gammas) for i, j, gammas in structure.chains]
         if structure.epsilon:

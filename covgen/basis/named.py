@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import permutations, product
 from typing import NamedTuple
 
@@ -88,7 +88,7 @@ class NamedBasis:
                 "give them as separate operators"
             )
         number, sets = len(self.operators), tuple(flavours for _, flavours in named.indices)
-        orbit = (
+        orbit: Iterator[tuple[Hashable, Vector, Vector]] = (
             ((number, names, turn), _vector(reduced, names, turn), {}) for names in _namings(sets) for turn in (0, 1)
         )
         if not (common and span.add_orbit(orbit)):

@@ -7,21 +7,20 @@ from functools import cached_property
 
 from covgen.algebra.calculus import Rules
 from covgen.algebra.expression import Expression
-from covgen.algebra.flavour import Coefficient
-from covgen.algebra.symbols import COUPLING, Symbol
 from covgen.basis.anomaly import jacobian_loops
 from covgen.basis.choice import is_kinetic, named_operators, off_shell_basis, on_shell_basis
-from covgen.basis.eft import Eft
+from covgen.basis.eft import Eft, Entry
 from covgen.basis.entries import coupling_entries, make_entries
 from covgen.basis.evanescent import evanescent_loops, evanescent_part
 from covgen.basis.light_scales import light_scales
-from covgen.basis.named import Coordinates, add_coordinates, expanded
+from covgen.basis.named import Coordinates, Named, add_coordinates, expanded
 from covgen.basis.projection import Projection
 from covgen.basis.redefinition import TreeLevel, first_variation, four_dimensional, loop_coordinates, redefine_tree
 from covgen.basis.reduction import reduce
 from covgen.basis.scheme import continuation, scalar_continuation
 from covgen.basis.selection import Selection
 from covgen.basis.thresholds import Thresholds, is_gauge_kinetic
+from covgen.basis.validity import check_hermitian
 from covgen.execution.engine import Engine
 from covgen.matching.oneloop import evaluate_loops
 from covgen.matching.setup import matching_loops, theory_of
@@ -29,14 +28,6 @@ from covgen.matching.theory import gauge_kinetic_terms, kinetic_terms
 from covgen.matching.tree import classical_solution, tree_level
 from covgen.matching.walks import Loop, Region
 from covgen.model.model import Model, NamedOperator
-
-
-def _couplings(coefficient: Coefficient) -> set[frozenset[Symbol]]:
-    return {
-        frozenset(factor[0] for factor in (*tensors.tensors, *term.factors) if factor[0].sort == COUPLING)
-        for tensors, terms in coefficient.items()
-        for term in terms
-    }
 
 
 class Matching:
@@ -54,7 +45,8 @@ class Matching:
     ) -> None:
         self.model, self.weight, self.on_shell = model, 2 * dimension, on_shell
         self.basis_name, self.selection = basis_name, selection
-        self.theory = theory_of(model)
+        check_hermitian(model, self.weight)
+        self.theory = theory_of(model, self.weight)
         self.classical = classical_solution(self.theory, self.weight)
         light = self.theory.with_light_fields(tree_level(self.theory, self.classical, self.weight))
         named = named_operators(operators, basis_name, self.weight)
@@ -136,7 +128,7 @@ class Matching:
         add_coordinates(tree, self.tree.coordinates)
         add_coordinates(tree, self.basis.coordinates(reduce(gauge_kinetic_terms(self.eft.groups))))
         thresholds = self.thresholds(loop) if self.on_shell else None
-        terms = []
+        terms: list[tuple[Named, Entry]] = []
         if self.on_shell:
             terms += make_entries(self.kinetic_basis, (self.kinetic_basis.coordinates(matter), {}), self.weight)
         else:
@@ -145,45 +137,3 @@ class Matching:
         entries = [entry for named, entry in terms if self.selection is None or self.selection.includes(named)]
         couplings = coupling_entries(self.model.groups, thresholds, self.weight) if thresholds else ()
         return Eft(tuple(entries), tuple(couplings), self.basis_name)
-
-    def scheme_dependent(self, eft: Eft) -> list[str]:
-        """The terms whose finite part another evanescent scheme can change.
-
-        They are those into which a four-fermion operator of the tree level is inserted: a term of the one-loop
-        coefficient holds all the couplings of one. Up to dimension six, they have fermions.
-        """
-        four_fermions = self.tree.redefined.where(lambda operator: operator.fermions >= 4)
-        sources = {product for coefficient in four_fermions.terms.values() for product in _couplings(coefficient)}
-        bosonic = {
-            named.name
-            for named in self.basis.operators
-            if all(op.weight <= 12 and not op.fermions for op in named.expression.terms)
-        }
-        return [
-            entry.name
-            for entry in eft.entries
-            if entry.name not in bosonic
-            and any(source <= product for product in _couplings(entry.loop) for source in sources)
-        ]
-
-    def warnings(self, choice: str) -> list[str]:
-        found = [
-            f"{named.where} is left out: {'on shell, ' * self.on_shell}it is zero or depends on the operators before it"
-            for named in (*self.kinetic_basis.redundant, *self.basis.redundant)
-            if not named.conjugate_of
-        ]
-        if self.evanescent and not self.on_shell and choice in ("all", "mixed"):
-            found.append(
-                "four-dimensional identities were used on four-fermion operators of the tree level. Off shell, the "
-                "one-loop coefficients go with those operators as the heavy fields' exchange gives them; "
-                "the on-shell result includes the finite shift between the two forms"
-            )
-        cubic = self.eft.interactions.where_term(lambda op, t, m: op.weight + 2 * (t.order + m.order) < 8)
-        if self.on_shell and cubic:
-            names = " ".join(field.name for field in next(iter(cubic.terms)).fields)
-            found.append(
-                f"the light fields have a term ({names}) whose coupling counts as a heavy mass. Through the "
-                "equations of motion, operators above --dim add further powers of it over M; "
-                "declare it with `order = 1` if it is light"
-            )
-        return found

@@ -6,9 +6,7 @@ from typing import NamedTuple
 
 from covgen.algebra.calculus import Rules, shift_fields, vary
 from covgen.algebra.expression import Expression, term_weight
-from covgen.algebra.flavour import Flavour
-from covgen.algebra.operators import Operator
-from covgen.algebra.polynomial import Monomial, eps_coefficient
+from covgen.algebra.polynomial import eps_coefficient
 from covgen.algebra.species import Spin
 from covgen.basis.light_scales import without_markers
 from covgen.basis.named import MOST_ROUNDS, NO_END, Coordinates, NamedBasis, add_coordinates, without_zeros
@@ -37,9 +35,11 @@ def redefine_tree(theory: Theory, basis: NamedBasis, weight: int) -> TreeLevel:
     shifts = []
     for _ in range(MOST_ROUNDS):
         named = basis.expand(coordinates)
-        rest, equations = split_off_equations(four_dimensional(lagrangian) - named)
-        if equations:
-            shift = cancelling_shifts(_lowest_order(equations))
+        # Equations of motion can add up to zero unseen, so only the off-shell form tells what is left.
+        off_shell = reduce(four_dimensional(lagrangian) - named)
+        rest, equations = split_off_equations(off_shell)
+        if redundant := reduce(off_shell - rest):
+            shift = cancelling_shifts(_lowest_order(equations, redundant))
             lagrangian = shift_fields(lagrangian + kinetic, shift, weight) - kinetic
             shifts.append(shift)
         elif rest:
@@ -49,15 +49,12 @@ def redefine_tree(theory: Theory, basis: NamedBasis, weight: int) -> TreeLevel:
     raise InputError(NO_END)
 
 
-def _lowest_order(equations: Expression) -> Expression:
-    def gain(operator: Operator, tensors: Flavour, term: Monomial) -> int:
-        """How much more a shift weighs than its field."""
-        return term_weight(operator, tensors, term) - Spin.WEIGHTS[operator.fields[-1].spin]
-
-    lowest = min(gain(operator, tensors, term) for operator, tensors, factor in equations for term in factor)
-    if lowest <= 0:
+def _lowest_order(equations: Expression, redundant: Expression) -> Expression:
+    """The shifts that remove the lowest terms of `redundant`: they outweigh their fields as those do a kinetic term."""
+    gain = min(term_weight(operator, tensors, term) for operator, tensors, factor in redundant for term in factor) - 8
+    if gain <= 0:
         raise InputError("a kinetic term changes at tree level with no light scale to expand in")
-    return equations.where_term(lambda *term: gain(*term) == lowest)
+    return equations.where_term(lambda op, *rest: term_weight(op, *rest) == Spin.WEIGHTS[op.fields[-1].spin] + gain)
 
 
 def first_variation(theory: Theory) -> Expression:

@@ -58,8 +58,7 @@ def split_off_equations(expression: Expression) -> tuple[Expression, Expression]
         equations.add_all(terms)
         return Expression()
 
-    # The split is not unique, so only the off-shell form shows that nothing is left.
-    return reduce(reduce(expression), collect), Expression(equations)
+    return reduce(expression, collect), Expression(equations)
 
 
 def cancelling_shifts(equations: Expression) -> Rules:

@@ -61,11 +61,11 @@ class Relations:
         self._spans = [self._solve(order) for order in orders]
 
     def _solve(self, equations: list[int]) -> Span:
-        span = Span()
+        span = Span(pivot=max)
         for terms, meaning in self._identities(equations):
             if len(span) < len(self._monomials):
                 span.add(self._vector(terms), meaning)
-        self.kept = [s for s in self._monomials if span.add(self._vector({s: 1}), {Part(KEPT, s): 1}) is None]
+        self.kept = [s for s in self._monomials if span.add(self._vector({s: 1}), {Part(KEPT, s): 1})]
         return span
 
     def _vector(self, terms: dict[Lorentz, int]) -> Vector:
@@ -77,9 +77,7 @@ class Relations:
         return vector
 
     def _identities(self, equations: list[int]) -> Iterator[tuple[dict[Lorentz, int], Vector]]:
-        for counts in distributions(self.derivatives - 1, len(self.spins)) if self.derivatives else ():
-            for current in _spanning((*self.spins, Spin.SCALAR), (*counts, 1)):
-                yield _divergence(current), {}
+        # Those that keep the derivatives on their fields come first: they split into small blocks.
         for structure in self._monomials:
             for position, spin in enumerate(self.spins):
                 if spin == Spin.STRENGTH and structure.derivatives[position]:
@@ -88,6 +86,9 @@ class Relations:
             for position, indices in enumerate(structure.derivatives):
                 for slot in range(len(indices) - 1):
                     yield _commutator(structure, position, slot), {Part(COMMUTATOR, structure, position, slot): 1}
+        for counts in distributions(self.derivatives - 1, len(self.spins)) if self.derivatives else ():
+            for current in _spanning((*self.spins, Spin.SCALAR), (*counts, 1)):
+                yield _divergence(current), {}
         for position in equations:
             spin = self.spins[position]
             opposite = {Spin.LEFT: Spin.RIGHT, Spin.RIGHT: Spin.LEFT, Spin.STRENGTH: Spin.VECTOR}.get(spin, spin)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+from flint import fmpq
+
 from covgen.algebra import flavour
 from covgen.algebra.expression import Expression
 from covgen.algebra.flavour import Coefficient, Tensor, add_coefficients, scaled
@@ -37,7 +39,7 @@ def scale_derivative(coefficient: Coefficient) -> Coefficient:
     return flavour.pruned(result)
 
 
-def _slopes(symbol: Symbol, indices: tuple[int, ...]) -> list[tuple[int, list[Tensor]]]:
+def _slopes(symbol: Symbol, indices: tuple[int, ...]) -> list[tuple[int | fmpq, list[Tensor]]]:
     if symbol.sort == LOGARITHM:
         return [(-2, [])]
     if symbol.sort != LOOP_FUNCTION:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from heapq import heapify, heappop, heappush
 from typing import Any
 
@@ -20,48 +20,53 @@ def add_to(total: Vector, addend: Vector, factor: Any) -> None:
 
 
 class Span:
-    """A set of identities `vector = meaning`, in echelon form."""
+    """A set of identities `vector = meaning`, in echelon form. `pivot` picks the entry of a vector to solve for."""
 
-    def __init__(self) -> None:
+    def __init__(self, pivot: Callable[[Vector], Hashable] = lambda vector: next(reversed(vector))) -> None:
+        self._pivot = pivot
         self._rows: list[tuple[Hashable, Vector, Vector]] = []
         self._row_of: dict[Hashable, int] = {}
 
     def __len__(self) -> int:
         return len(self._rows)
 
-    def split(self, vector: Vector) -> tuple[Vector, Vector]:
-        """The meaning of the part that lies in the span, and the rest."""
-        rest, meaning = {key: number for key, number in vector.items() if number}, {}  # type: Vector, Vector
+    def _eliminate(self, vector: Vector) -> tuple[Vector, list[tuple[Vector, fmpq]]]:
+        """What is outside the span; and the meanings, with their factors, of what is inside."""
+        rest, steps = {key: number for key, number in vector.items() if number}, []
         row_of = self._row_of
         pending = [row_of[key] for key in rest if key in row_of]
         heapify(pending)
         while pending:
-            pivot, row, row_meaning = self._rows[heappop(pending)]
+            pivot, row, meaning = self._rows[heappop(pending)]
             if factor := rest.pop(pivot, 0):
                 for key in row:
                     if key not in rest and key in row_of:
                         heappush(pending, row_of[key])
                 add_to(rest, row, -factor)
-                add_to(meaning, row_meaning, factor)
-        return meaning, rest
+                steps.append((meaning, factor))
+        return rest, steps
 
-    def add(self, vector: Vector, meaning: Vector) -> Vector | None:
-        """None if the vector is new; otherwise a combination of meanings that is zero."""
-        known, rest = self.split(vector)
-        difference = dict(meaning)
-        add_to(difference, known, -1)
+    def add(self, vector: Vector, meaning: Vector) -> bool:
+        """Whether the vector is new. If it is not, nothing changes."""
+        rest, steps = self._eliminate(vector)
         if not rest:
-            return difference
-        pivot, leading = rest.popitem()
-        scale = 1 / fmpq(leading)
+            return False
+        pivot = self._pivot(rest)
+        scale = 1 / fmpq(rest.pop(pivot))
+        own = _scaled(meaning, scale)
+        for other, factor in steps:
+            add_to(own, other, -factor * scale)
         self._row_of[pivot] = len(self._rows)
-        self._rows.append((pivot, _scaled(rest, scale), _scaled(difference, scale)))
-        return None
+        self._rows.append((pivot, _scaled(rest, scale), own))
+        return True
 
     def express(self, vector: Vector) -> Vector:
-        meaning, rest = self.split(vector)
+        rest, steps = self._eliminate(vector)
         assert not rest, "the vector is outside the span"
-        return meaning
+        total: Vector = {}
+        for meaning, factor in steps:
+            add_to(total, meaning, factor)
+        return total
 
 
 def _scaled(vector: Vector, factor: fmpq) -> Vector:
@@ -83,12 +88,13 @@ class OrbitSpan(Span):
         """Each member is (tag, vector, more): tag = vector + more. False if the orbit adds nothing."""
         tags, null_space = [], []  # type: list[Hashable], list[Vector]
         for tag, vector, more in members:
-            relation = self.add(vector, {tag: 1} | _scaled(more, fmpq(-1)))
-            if relation is not None and not tags:
-                return False
+            meaning = {tag: 1} | _scaled(more, fmpq(-1))
+            if not self.add(vector, meaning):
+                if not tags:
+                    return False
+                add_to(meaning, super().express(vector), -1)
+                null_space.append(meaning)
             tags.append(tag)
-            if relation is not None:
-                null_space.append(relation)
         orthogonal: list[tuple[Vector, Vector]] = []
         for relation in null_space:
             _project(relation, orthogonal)

@@ -6,6 +6,7 @@ from covgen.algebra.expression import Expression, total
 from covgen.basis.redefinition import four_dimensional
 from covgen.basis.reduction import reduce
 from covgen.errors import InputError
+from covgen.matching.setup import within_reach
 from covgen.model.model import Model
 
 
@@ -13,8 +14,8 @@ def anti_hermitian_part(expression: Expression) -> Expression:
     return reduce(four_dimensional(expression - expression.conjugate()))
 
 
-def check_hermitian(model: Model) -> None:
-    parts = {name: anti_hermitian_part(piece) for name, piece in model.pieces.items()}
+def check_hermitian(model: Model, weight: int) -> None:
+    parts = {name: anti_hermitian_part(within_reach(piece, weight)) for name, piece in model.pieces.items()}
     if left := total(parts.values()):
         name = next(name for name, part in parts.items() if any(operator in left.terms for operator in part.terms))
         raise InputError(

@@ -45,7 +45,7 @@ BASIS = click.option(
 @click.option(
     "--output",
     "-o",
-    help="A .json, .txt, .tex, .html, .m, .py or .toml file. For several models, a folder or a name with {model} in it.",
+    help="A .json, .txt, .tex, .html, .m, .py or .toml file. For several models, a folder or a name with {model}.",
 )
 @engine_options
 def match(models: tuple[str, ...], output: str | None, settings: Settings, **options: Any) -> None:

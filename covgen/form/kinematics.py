@@ -45,7 +45,8 @@ def loop_program(skeleton: Skeleton) -> Program:
         return [f"m{starts[number] + index + 1}" for index in indices]
 
     derivative_names, own_names = _names("p"), _names("v")
-    fields, slots, lines, metrics = [], [], [], []
+    fields, slots, lines = [], [], []
+    metrics: list[tuple[str, str]] = []
     size, offsets = len(skeleton.vertices), skeleton.offsets()
     for number, vertex in enumerate(skeleton.vertices):
         for derivatives, own in zip(vertex.derivatives[:-2], vertex.own[:-2]):

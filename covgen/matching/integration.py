@@ -27,7 +27,9 @@ def integral(
     terms: list[tuple[fmpq, list[_Power]]] = []
     for exponents, residue in scalar.pole(powers, light).items():
         if not any(exponent and mass is None for mass, exponent in zip(masses, exponents)):
-            factors = [(mass, (k,), 2 * exponent) for k, (mass, exponent) in enumerate(zip(masses, exponents)) if mass]
+            factors: list[_Power] = [
+                (mass, (k,), 2 * exponent) for k, (mass, exponent) in enumerate(zip(masses, exponents)) if mass
+            ]
             terms.append((2 * residue, [*factors, (EPS, (), eps - 1)]))
     if region == Region.ULTRAVIOLET and eps:
         return {}

@@ -39,7 +39,7 @@ def model_loops(model: Model, dimension: int = 6, loops: str = "all") -> list[Li
     """The loops that `match` evaluates. Those that differ only in chiralities or in index structure are one."""
     check_request(dimension, loops)
     refuse_heavy_vectors(model)
-    theory = theory_of(model)
+    theory = theory_of(model, 2 * dimension)
     found = matching_loops(theory, classical_solution(theory, 2 * dimension), 2 * dimension, loops)
     squared = {line for line, (_, is_squared) in theory.lines.items() if is_squared}
     listed = (

@@ -5,7 +5,7 @@ from __future__ import annotations
 from flint import fmpq
 
 from covgen.algebra.calculus import Rules
-from covgen.algebra.expression import total
+from covgen.algebra.expression import Expression, total
 from covgen.algebra.species import Role, Spin
 from covgen.errors import InputError
 from covgen.matching.theory import Theory, mass_term
@@ -24,7 +24,12 @@ def check_request(dimension: int, loops: str) -> None:
         raise InputError(f"--loops must be one of {', '.join(LOOP_CHOICES)}, not {loops!r}")
 
 
-def theory_of(model: Model) -> Theory:
+def within_reach(piece: Expression, weight: int) -> Expression:
+    """The terms that can matter: a loop takes two of a term's fields, and each other one adds to the dimension."""
+    return piece.where(lambda operator: 2 * (len(operator.fields) - 2) <= weight)
+
+
+def theory_of(model: Model, weight: int) -> Theory:
     matter = tuple(member for field in model.fields.values() for member in field.species)
     light_masses = [mass_term(member) for member in matter if member.mass and not member.heavy]
     lines = {
@@ -32,7 +37,13 @@ def theory_of(model: Model) -> Theory:
         for line in model.lines.values()
         for member in line.species
     }
-    return Theory(model.groups, matter, total([*model.pieces.values(), *light_masses]), lines, model.quadratic)
+    return Theory(
+        model.groups,
+        matter,
+        within_reach(total([*model.pieces.values(), *light_masses]), weight),
+        lines,
+        model.quadratic,
+    )
 
 
 def heavy_vectors(model: Model) -> list[str]:

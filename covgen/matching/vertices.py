@@ -13,7 +13,6 @@ from covgen.algebra.lorentz import Lorentz
 from covgen.algebra.operators import Operator
 from covgen.algebra.polynomial import polynomial
 from covgen.algebra.species import Role, Species, Spin
-from covgen.errors import InputError
 from covgen.matching.theory import Theory, gauge_kinetic_terms, kinetic_terms, mass_term
 
 
@@ -82,11 +81,6 @@ def make_vertices(quadratic: Expression, classical: Rules, weight: int, marked: 
                     found[key] = Vertex(*key, Expression(), marked)
                 found[key].terms.add(operator, tensors, {term: number})
     for vertex in found.values():
-        if vertex.weight <= 0:
-            names = " and ".join(end.name for end in vertex.fields[-2:])
-            raise InputError(
-                f"a term quadratic in {names} has no light field or light mass, so it cannot be expanded in"
-            )
         vertex.reverse = _reverse(vertex, found)
     return list(found.values())
 

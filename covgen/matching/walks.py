@@ -54,6 +54,10 @@ def find_loops(theory: Theory, vertices: Sequence[Vertex], weight: int, region: 
         heavy = vertex.incoming.heavy or vertex.outgoing.heavy
         return heavy if region == Region.HARD else vertex.marked or region == Region.ULTRAVIOLET
 
+    for vertex in vertices:
+        if not vertex.weight and (region == Region.HARD or vertex.excess <= 0):
+            names = " and ".join(end.name for end in vertex.fields[-2:])
+            raise InputError(f"a term in {names} alone has no light field or light mass, so it cannot be expanded in")
     ordered = sorted(vertices, key=lambda vertex: (not needed(vertex), -vertex.weight))
     graph = _Graph(theory, ordered, weight, region != Region.HARD)
     loops = [
@@ -74,8 +78,9 @@ class _Graph:
             end: [vertex for vertex in by_weight if line_sort(theory, end, vertex.incoming) is not None] for end in ends
         }
         self.distance = {target: self._distances(theory, target) for target in ends}
-        # The most that the degree of divergence can grow for each unit of weight.
-        self.growth = max([0.0, *(_divergence(vertex) / vertex.weight for vertex in vertices)])
+        # The most that the degree of divergence can grow for each unit of weight, or, without weight, of excess.
+        self.growth = max([0.0, *(_divergence(vertex) / vertex.weight for vertex in vertices if vertex.weight)])
+        self.free_growth = max([0.0, *(_divergence(v) / v.excess for v in vertices if not v.weight)])
 
     def _distances(self, theory: Theory, target: Species) -> dict[Species, int]:
         """The least weight that it takes to get from each outgoing end to the incoming end `target`."""
@@ -94,9 +99,9 @@ class _Graph:
         first, distance = self.number[start], self.distance.get(start.incoming)
         if distance is None or self.number[start.reverse] < first:
             return
-        pending = [([start], self.weight - start.weight, 4 + _divergence(start))]
+        pending = [([start], self.weight - start.weight, self.weight - 8 - _toll(start), 4 + _divergence(start))]
         while pending:
-            walk, spare, degree = pending.pop()
+            walk, spare, excess, degree = pending.pop()
             if distance[walk[-1].outgoing] == 0 and (copies := self._copies(walk)):
                 yield walk, copies
             for vertex in self.following[walk[-1].outgoing]:
@@ -105,15 +110,22 @@ class _Graph:
                     break
                 if distance[vertex.outgoing] > left or min(self.number[vertex], self.number[vertex.reverse]) < first:
                     continue
+                allowance = excess - _toll(vertex)
                 reached = degree + _divergence(vertex)
-                if not self.divergent or reached + self.growth * left >= 0:
-                    pending.append(([*walk, vertex], left, reached))
+                possible = reached + self.growth * left + self.free_growth * allowance
+                if allowance >= 0 and (possible >= 0 or not self.divergent):
+                    pending.append(([*walk, vertex], left, allowance, reached))
 
     def _copies(self, walk: list[Vertex]) -> int:
         forward = [self.number[vertex] for vertex in walk]
         backward = [self.number[vertex.reverse] for vertex in reversed(walk)]
         images = {(*way[k:], *way[:k]) for way in (forward, backward) for k in range(len(walk))}
         return len(images) if min(images) == tuple(forward) else 0
+
+
+def _toll(vertex: Vertex) -> int:
+    """A vertex with no weight, such as that of (D.F)^2, raises the dimension of a divergence by its excess."""
+    return 0 if vertex.weight else vertex.excess
 
 
 def _divergence(vertex: Vertex) -> float:
