@@ -9,6 +9,9 @@ from __future__ import annotations
 
 from covgen.algebra.calculus import Rules
 from covgen.algebra.expression import Expression
+from covgen.algebra.flavour import Flavour
+from covgen.algebra.operators import Operator
+from covgen.algebra.polynomial import Monomial
 from covgen.matching.theory import Theory
 from covgen.matching.vertices import make_vertices, quadratic_terms, second_variation
 from covgen.matching.walks import Loop, Region, find_loops
@@ -17,9 +20,14 @@ from covgen.matching.walks import Loop, Region, find_loops
 def evanescent_part(lagrangian: Expression, physical: Expression) -> Expression:
     """What `lagrangian` has beyond the form that equals it in four dimensions.
 
-    With fewer than four fermions, the identities of the basis hold in d dimensions too, up to dimension eight.
+    With fewer than four fermions, the identities of the basis hold in d dimensions too, up to dimension eight; but
+    for five antisymmetrised gamma matrices, which vanish in four.
     """
-    return (lagrangian - physical).where_term(lambda operator, _, term: operator.fermions >= 4 or term.eps)
+
+    def counts(operator: Operator, _: Flavour, term: Monomial) -> bool:
+        return operator.fermions >= 4 or term.eps > 0 or any(len(chain[2]) > 4 for chain in operator.lorentz.chains)
+
+    return (lagrangian - physical).where_term(counts)
 
 
 def evanescent_loops(eft: Theory, evanescent: Expression, weight: int) -> list[Loop]:
