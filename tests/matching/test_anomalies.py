@@ -65,6 +65,14 @@ def test_heavy_fermion_that_mixes_with_a_light_one(per_phase):
     assert loop["odd2"] == pytest.approx(per_phase * (-(whole**2) / 2 - second + first**2 / 2).imag)
 
 
+def test_axial_current_of_a_light_fermion(per_phase):
+    """ψ → exp(i c s γ5) ψ removes c ∂s ψ̄γγ5ψ, and gives the mass the phase 2 c s, which the photons must not see."""
+    fields = {"psi": light("dirac", "m", Q=1)}
+    p, tree, loop = photon_terms(fields, "c * D(mu, s) * bar(psi) * gamma[mu] * gamma5 * psi", real="c")
+    assert tree["mass1"] == pytest.approx(2j * p["c"] * p["m"])
+    assert loop["odd1"] == pytest.approx(-per_phase * 2 * p["c"])
+
+
 def test_two_vectorlike_leptons_on_the_standard_model(per_phase):
     """With H = (0, h) and photons alone, B = A e/g1 and W³ = A e/g2."""
     model = theory(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import sympy
 from sympy import Rational
-from theories import LOG, M, assert_equal, differences, group, heavy, numbers, random_point, slow, theory
+from theories import LOG, M, assert_equal, differences, group, heavy, light, numbers, random_point, slow, theory
 
 from covgen.api.match import match
 from covgen.errors import InputError
@@ -23,6 +23,16 @@ def test_euler_heisenberg(kind, even, odd, off_shell):
     result = match(theory({"X": heavy(kind, Q=1)}, groups=QED), 8, off_shell=off_shell, basis=basis)
     assert_equal(result["even"].loop, even * g**4 / M**4)
     assert_equal(result["odd"].loop, odd * g**4 / M**4)
+
+
+def test_scattering_through_a_heavy_bubble_at_dimension_eight():
+    """The amplitude is y²/2 Σ B(s) over three channels, with B(s) = −∫ log(M² − x(1 − x)s) = … + s²/(60 M⁴).
+
+    That of (∂φ·∂φ)² is 2 Σ s².
+    """
+    model = theory({"phi": light("real scalar"), "S": heavy("real scalar")}, "- y/4 * phi^2 * S^2", real="y")
+    result = match(model, 8, basis={"O": "(D(mu, phi) * D(mu, phi))^2"})
+    assert_equal(result["O"].loop, y**2 / (240 * M**4))
 
 
 def test_toy_model_with_a_heavy_fermion():

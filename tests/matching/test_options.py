@@ -16,6 +16,7 @@ from theories import (
     numbers,
     random_point,
     slow,
+    substituted,
     theory,
 )
 
@@ -92,7 +93,7 @@ SILH = {
     "OHW": "I * D(mu, bar(H[i])) * tau[J,i,j] * D(nu, H[j]) * W[J,mu,nu]",
     "OHB": "I * D(mu, bar(H[i])) * D(nu, H[i]) * B[mu,nu]",
 }
-# These two vanish by the free equations of motion. They take the places of OH and OT.
+# These two vanish by the free equations of motion. In the absence of OH and OT, they take their places.
 OBLIQUE = {
     "O2W": "-1/2 * D(mu, W[J,mu,nu]) * D(rho, W[J,rho,nu])",
     "OB": f"I/2 * {CURRENT} * D(nu, B[mu,nu])",
@@ -131,24 +132,57 @@ def after_second_step(first, point, folder, second_step):
     return {"tree": at(0), "loop": added(numbers(second, tree, "loop"), *slopes)}
 
 
+def match_with_o2w_as_currents(path):
+    """By the equation of motion of W, applied by hand."""
+    current = """tau[J,#i,#j] * (I * (bar(H[#i]) * D(nu, H[#j]) - D(nu, bar(H[#i])) * H[#j])
+        + bar(l[#i,#p]) * gamma[nu] * l[#j,#p] + bar(q[#a,#i,#p]) * gamma[nu] * q[#a,#j,#p])"""
+    square = substituted("-1/8 * g2^2 * j * j", j=current)
+    tables = tomllib.loads(path.read_text())
+    pieces = {name: text.replace(OBLIQUE["O2W"], square) for name, text in tables["lagrangian"].items()}
+    return match(tables | {"lagrangian": pieces})
+
+
 @pytest.mark.parametrize(
     ("name", "operators"),
     [
         pytest.param("triplet", SILH, id="triplet-SILH"),
         pytest.param("vectorlike_lepton", OBLIQUE, id="lepton-oblique"),
+        slow("triplet", OBLIQUE, id="triplet-oblique"),
         slow("triplet", {}, id="triplet-auto"),
         slow("vectorlike_lepton", SILH, id="lepton-SILH"),
         slow("vectorlike_lepton", {}, id="lepton-auto"),
     ],
 )
 def test_another_on_shell_basis_gives_the_physics_of_warsaw(name, operators, tmp_path):
-    """At mu = M/√e the Higgs has no one-loop mass, whose products with dimension eight depend on the basis."""
+    """At mu = M/√e the Higgs has no one-loop mass, whose products with dimension eight depend on the basis.
+
+    The second step has no heavy field. Its loop part is the evanescent shift between the two bases.
+    """
     point = random_point(name, mH2=0.0, M=1.2, ME=1.2, mu=1.2 / np.sqrt(np.e))
     result = match(name, basis=RENORMALISABLE | operators)
     assert all(result[operator].loop != 0 for operator in operators)
-    found = after_second_step(result, point, tmp_path, lambda model: match(model, loops="none"))
+    found = after_second_step(result, point, tmp_path, match_with_o2w_as_currents)
     for part, values in found.items():
         assert differences(values, numbers(match(name), point, part), 1e-7) == {}, part
+
+
+def test_whole_silh_basis_with_one_family(tmp_path):
+    """Without flavour indices, its operators can take the places of those with fermions."""
+    fields = {"H": light("complex scalar", L=2, Y="1/2"), "T": heavy("real scalar", L=3)}
+    fields |= {"l": light("dirac", L=2, Y="-1/2"), "X": heavy("dirac", L=2, Y="1/2")}
+    groups = {"L": group("SU(2)", "W", "g2"), "Y": group("U(1)", "B", "g1")}
+    model = theory(fields, "k * bar(H[i]) * tau[J,i,j] * H[j] * T[J]", real="k", groups=groups)
+    basis = SILH | OBLIQUE
+    basis["O2B"] = "-1/2 * D(mu, B[mu,nu]) * D(rho, B[rho,nu])"
+    basis["OW"] = "I/2 * tau[J,i,j] * (bar(H[i]) * D(mu, H[j]) - D(mu, bar(H[i])) * H[j]) * D(nu, W[J,mu,nu])"
+    point = random_point(model, M=1.2, mu=1.2 / np.sqrt(np.e))
+    result = match(model, basis=basis)
+    # The triplet counts 2 × 1, and the doublet 1/2 × 16.
+    assert_equal(result["O2W"].loop, 10 * sympy.Symbol("g2") ** 2 / (60 * M**2))
+    assert basis.keys() <= {term.name for term in result}
+    assert not any(term.loop != 0 and "bar(l" in term.operator for term in result)
+    for part, values in after_second_step(result, point, tmp_path, lambda eft: match(eft, loops="none")).items():
+        assert differences(values, numbers(match(model), point, part), 1e-7) == {}, part
 
 
 def test_on_shell_basis_may_keep_the_papers_operator_of_a_vectorlike_fermion():

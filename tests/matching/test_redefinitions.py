@@ -91,7 +91,23 @@ SEESAW = theory(
     complex="a",
     groups={"N": group("SU(2)")},
 )
+# With complex couplings, the EFTs would differ by constant phases of their fields.
+MASSES = theory(
+    {"psi": light("dirac", "m", Q=1), "phi": light("complex scalar", "mphi", Q=1), "X": heavy("majorana")},
+    "phi * bar(psi) * (a * PL + b * PR) * X + h.c.",
+    real="a b",
+    groups=QED,
+)
+FLAVOURS = theory(
+    {"q": light("dirac", flavor="two", N=3), "S": heavy("complex scalar", N="3bar")},
+    "eps[a,b,c] * y[p,s] * bar(S[a]) * bar(cc(q[b,p])) * PL * q[c,s] + h.c.",
+    couplings={"y": {"indices": ["two", "two"], "symmetry": "antisymmetric"}, "w": {"indices": ["two", "two"]}},
+    flavors={"two": 2},
+    groups={"N": group("SU(3)")},
+)
 MODELS = {
+    "masses": MASSES,
+    "flavours": FLAVOURS,
     "scalars": SCALARS,
     "massive": MASSIVE,
     "charged": CHARGED,
@@ -103,7 +119,7 @@ MODELS = {
 
 def with_light_fields_kept_light(name, point):
     """From the Coleman-Weinberg potential. The loops that give fermions their masses go with 1 − log(M²/mu²)."""
-    if name == "massive":
+    if name in ("massive", "masses"):
         return point
     if name == "scalars":
         return point | {"b": point["a"] * (2 * point["a"] - 3 * point["c"]) / point["M"] ** 2}
@@ -143,6 +159,12 @@ LIGHT_SHIFTS = [
     ("fermions", "psi", "r * s * psi"),
     ("fermions", "psi", "z * s * X"),
     ("fermions", "s", "r * bar(psi) * psi"),
+    ("masses", "phi", "z * bar(phi) * phi^2"),
+    ("masses", "psi", "r * bar(phi) * phi * PL * psi"),
+    slow("masses", "psi", "r * phi * PR * X"),
+    slow("masses", "phi", "r * bar(X) * PL * psi"),
+    slow("flavours", "q[a,p]", "z * w[{1},#p] * bar(S[#a]) * S[#a] * q[{0},#p]"),
+    slow("flavours", "q[a,p]", "w[{1},#p] * eps[{0},#a,#b] * S[#a] * PL * cc(q[#b,#p])"),
     ("yukawa", "psi", "z * S * psi"),
     ("seesaw", "H[i]", "z * bar(H[#k]) * H[#k] * H[{0}]"),
     ("seesaw", "l[i]", "z * H[{0}] * PL * X"),
@@ -157,6 +179,11 @@ def test_redefinition_at_dimension_six(name, field, shift):
 @pytest.mark.parametrize(("name", "field", "shift"), [HEAVY_SHIFTS[k] for k in (1, 4, 6)])
 def test_shift_of_a_heavy_field_changes_nothing_even_off_shell(name, field, shift):
     assert_invariant(name, field, shift, 6, off_shell=True)
+
+
+@pytest.mark.slow
+def test_redefinition_at_dimension_seven():
+    assert_invariant("seesaw", "l[i]", "z * H[{0}] * PL * X", 7)
 
 
 @pytest.mark.parametrize(
