@@ -7,14 +7,26 @@ result independent of the routing of the loop momentum.
 
 from __future__ import annotations
 
+from flint import fmpq
+
 from covgen.algebra.calculus import Rules
 from covgen.algebra.expression import Expression
 from covgen.algebra.flavour import Flavour
 from covgen.algebra.operators import Operator
-from covgen.algebra.polynomial import Monomial
+from covgen.algebra.polynomial import Monomial, polynomial
 from covgen.matching.theory import Theory
 from covgen.matching.vertices import make_vertices, quadratic_terms, second_variation
 from covgen.matching.walks import Loop, Region, find_loops
+
+
+def hermitian_continuation(physical: Expression) -> Expression:
+    """The mean of the four-fermion terms and their conjugates.
+
+    A basis may hold an operator's conjugate only in a Fierz form. The two differ in d dimensions, and the evanescent
+    shift would inherit that difference as an anti-Hermitian part.
+    """
+    terms = physical.where(lambda operator: operator.fermions >= 4)
+    return physical + (terms.conjugate() - terms).times(polynomial(fmpq(1, 2)))
 
 
 def evanescent_part(lagrangian: Expression, physical: Expression) -> Expression:

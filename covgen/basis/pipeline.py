@@ -11,7 +11,7 @@ from covgen.basis.anomaly import jacobian_loops
 from covgen.basis.choice import is_kinetic, named_operators, off_shell_basis, on_shell_basis
 from covgen.basis.eft import Eft, Entry
 from covgen.basis.entries import coupling_entries, make_entries
-from covgen.basis.evanescent import evanescent_loops, evanescent_part
+from covgen.basis.evanescent import evanescent_loops, evanescent_part, hermitian_continuation
 from covgen.basis.light_scales import light_scales
 from covgen.basis.named import Coordinates, Named, add_coordinates, expanded
 from covgen.basis.projection import Projection
@@ -63,6 +63,7 @@ class Matching:
             coordinates = self.basis.coordinates(reduce(four_dimensional(light.interactions)))
             self.tree = TreeLevel(coordinates, self.basis.expand(coordinates), light.interactions, [])
         physical = self.tree.physical.mapped(scalar_continuation if scheme == "scalar" else continuation)
+        physical = hermitian_continuation(physical)
         self.eft = light.with_light_fields(physical)
         self.evanescent = evanescent_part(self.tree.redefined, physical)
 

@@ -5,8 +5,9 @@ from functools import cache
 import numpy as np
 import pytest
 from plane_waves import Waves, content
-from theories import numbers, random_point
+from theories import group, heavy, light, numbers, random_point, theory
 
+from covgen.api.check import check
 from covgen.api.match import match
 from covgen.model.load import load_model
 
@@ -39,6 +40,13 @@ def assert_real_action(source):
 @pytest.mark.parametrize("name", ["toy_fermion", "seesaw"])
 def test_examples(name):
     assert_real_action(name)
+
+
+def test_four_fermion_operators_of_dimension_eight():
+    """The basis has the conjugate of one of them only in a Fierz form."""
+    fields = {"psi": light("dirac", Q=1), "chi": light("dirac"), "S": heavy("complex scalar", Q=1)}
+    model = theory(fields, "y * S * bar(psi) * PL * chi + h.c.", complex="y", groups={"Q": group("U(1)")})
+    assert check(model, 8).passed
 
 
 @pytest.mark.slow
