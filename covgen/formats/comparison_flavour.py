@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_mat
 
 from covgen.algebra.flavour import Coefficient, pruned, relabelled
 from covgen.formats import arithmetic
-from covgen.formats.wcxf import _QQQL, Relation
+from covgen.formats.wcxf import QQQL, Relation
 from covgen.model.catalogue import built_in_tables
 
 
@@ -43,7 +43,7 @@ def _projector(relations: tuple[Relation, ...]) -> list[tuple[tuple[int, ...], f
 def physical_part(name: str, coefficient: Coefficient) -> Coefficient:
     """Programs may write C_prst in any way that gives the same Σ C Q; this is the one with the symmetries of Q."""
     plain = [order for order, conjugate in _symmetries().get(name, ()) if not conjugate]
-    relations = (_QQQL,) if name == "qqql" else tuple(((tuple(sorted(order)), 1), (order, -1)) for order in plain)
+    relations = (QQQL,) if name == "qqql" else tuple(((tuple(sorted(order)), 1), (order, -1)) for order in plain)
     if not relations:
         return coefficient
     total: Coefficient = {}

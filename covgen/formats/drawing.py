@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 
 ENDINGS = (".txt", ".svg", ".tex")
 _DIAGRAMS_IN_NOTEBOOK = 40
-_READING = "Each is read clockwise, and its value is -i c_s × symmetry factor × integral × trace."
-_KEY = (
+READING = "Each is read clockwise, and its value is -i c_s × symmetry factor × integral × trace."
+KEY = (
     "Lines: solid heavy, dashed light, with an arrow if fermions; dotted lines are contractions. "
     "Insertions: filled circle P, empty circle U, light square Z, dark square Z†, cross a light mass, ringed dot -P²."
 )
@@ -52,7 +52,7 @@ class Diagrams(Sequence[Diagram]):
 
     def save(self, path: str | Path) -> None:
         """Write the list, one picture or a LaTeX document, as the ending says: .txt, .svg or .tex."""
-        ending, heading = ending_of(path, ENDINGS), (self.summary, _READING, _KEY)
+        ending, heading = ending_of(path, ENDINGS), (self.summary, READING, KEY)
         if ending == ".txt":
             write_atomically(path, f"{self}\n")
         else:
@@ -87,7 +87,7 @@ class Diagrams(Sequence[Diagram]):
     def _repr_html_(self) -> str:
         hidden = len(self) - _DIAGRAMS_IN_NOTEBOOK
         rest = f"<p>… and {hidden} more: take a slice to see them.</p>" if hidden > 0 else ""
-        return f"<p>{html.escape(self.summary)} {_READING}</p>{''.join(self[:_DIAGRAMS_IN_NOTEBOOK].svg())}{rest}"
+        return f"<p>{html.escape(self.summary)} {READING}</p>{''.join(self[:_DIAGRAMS_IN_NOTEBOOK].svg())}{rest}"
 
 
 def first_diagrams(frames: Iterable[Frame], title: str, limit: int, keep_squares: bool = False) -> Diagrams:

@@ -18,7 +18,7 @@ FAMILIES = 3
 STANDARD_MODEL = ("mH2", "lam", "Ye", "Yd", "Yu")
 
 # Q_prst + Q_rpst = Q_sprt + Q_srpt (arXiv:1405.0486): the one relation among flavours that is not a symmetry.
-_QQQL = (((0, 1, 2, 3), 1), ((1, 0, 2, 3), 1), ((2, 0, 1, 3), -1), ((2, 1, 0, 3), -1))
+QQQL = (((0, 1, 2, 3), 1), ((1, 0, 2, 3), 1), ((2, 0, 1, 3), -1), ((2, 1, 0, 3), -1))
 
 Relation = tuple[tuple[tuple[int, ...], int], ...]
 
@@ -81,7 +81,7 @@ def _entries(name: str, declaration: dict[str, Any], size: int) -> list[tuple[st
     )
     relations = [((tuple(range(rank)), 1), (s.permutation, -1)) for s in group if not s.conjugate]
     entries = []
-    for flavours, weights in _independent(rank, size, (_QQQL,) if name == "qqql" else tuple(relations)).items():
+    for flavours, weights in _independent(rank, size, (QQQL,) if name == "qqql" else tuple(relations)).items():
         conjugates = [tuple(flavours[slot] for slot in s.permutation) for s in group if s.conjugate]
         if min(conjugates, default=flavours) >= flavours:
             # wilson reads llphiphi as the entry of the symmetric matrix, not as the sum of both orders.

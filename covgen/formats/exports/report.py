@@ -9,7 +9,7 @@ from covgen.basis.eft import Entry
 from covgen.diagrams.selection import check_options
 from covgen.form.program import render
 from covgen.formats.contents import Contents
-from covgen.formats.drawing import _KEY, _READING, model_diagrams
+from covgen.formats.drawing import KEY, READING, model_diagrams
 from covgen.formats.exports.document import result_context, typeset_term
 from covgen.formats.exports.typeset import Typeset, printable
 from covgen.formats.operators import recorded_model
@@ -117,7 +117,7 @@ def _diagrams(contents: Contents) -> tuple[str, list[str]]:
     check_options(dimension, loops, "all")
     diagrams = model_diagrams(recorded_model(contents), dimension, loops)
     rest = "" if diagrams.complete else " The command “covgen diagrams” draws the others."
-    return f"{diagrams.summary}{rest} {_READING} {_KEY}", diagrams.svg()
+    return f"{diagrams.summary}{rest} {READING} {KEY}", diagrams.svg()
 
 
 def result_html(contents: Contents) -> str:
