@@ -77,7 +77,7 @@ def match(
         eft = matching.result(matching.coordinates(matching.one_loop(engine, loops, breakdown)))
         record = describe_scheme(scheme) | {"dependent_operators": scheme_dependent(matching, eft)}
         return make_result(
-            eft, loaded, options, "match", record, [*_forgotten_heavy(loaded), *warnings_of(matching, loops)]
+            eft, loaded, options, "match", record, [*_forgotten_heavy(loaded), *warnings_of(matching, eft, loops)]
         )
 
     return remembered(["match", loaded.source, options, {k: op.text for k, op in operators.items()}], compute, settings)

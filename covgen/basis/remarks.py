@@ -37,7 +37,23 @@ def scheme_dependent(matching: Matching, eft: Eft) -> list[str]:
     ]
 
 
-def warnings_of(matching: Matching, loops: str) -> list[str]:
+def _high_odd_terms(matching: Matching, eft: Eft) -> list[str]:
+    """The bosonic terms with a Levi-Civita tensor whose one-loop part reaches above dimension six."""
+    odd = {
+        named.name: operator
+        for named in matching.basis.operators
+        for operator in named.expression.terms
+        if operator.lorentz.epsilon and not operator.fermions
+    }
+    return [
+        entry.name
+        for entry in eft.entries
+        if entry.name in odd
+        and any(term_weight(odd[entry.name], tensors, m) > 12 for tensors, terms in entry.loop.items() for m in terms)
+    ]
+
+
+def warnings_of(matching: Matching, eft: Eft, loops: str) -> list[str]:
     shell = "on shell, " * matching.on_shell
     found = [
         f"{named.where} is left out: {shell}it is zero or depends on the operators before it"
@@ -62,5 +78,12 @@ def warnings_of(matching: Matching, loops: str) -> list[str]:
         found.append(
             "above dimension eight, the finite parts leave out the shifts from evanescent operators of the tree level "
             "that have fewer than four fermions"
+        )
+    light_fermions = any(field.fermion for field in matching.eft.matter)
+    if light_fermions and loops in ("all", "mixed") and (odd := _high_odd_terms(matching, eft)):
+        found.append(
+            f"above dimension six, the finite parts of {', '.join(odd[:8])}{', ...' * (len(odd) > 8)} are not reliable "
+            "if light fermions run in their loops: they depend on where traces with gamma5 are read, and lack the "
+            "anomaly of redefinitions with derivatives"
         )
     return found

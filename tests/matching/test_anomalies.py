@@ -10,6 +10,7 @@ from model.components import GAMMA5, UPPER_GAMMA, epsilon
 from theories import group, heavy, light, numbers, random_point, theory
 
 from covgen.api.match import match
+from covgen.errors import CovgenWarning
 from covgen.model.catalogue import warsaw_operators
 
 QED = {"Q": group("U(1)")}
@@ -63,6 +64,16 @@ def test_heavy_fermion_that_mixes_with_a_light_one(per_phase):
     first, second = tree["mass2"] / p["a"], tree["mass3"] / p["a"]
     assert loop["odd1"] == pytest.approx(per_phase * (whole - first).imag)
     assert loop["odd2"] == pytest.approx(per_phase * (-(whole**2) / 2 - second + first**2 / 2).imag)
+
+
+def test_terms_above_dimension_six_come_with_a_warning():
+    """There the result departs from the phase of the determinant."""
+    fields = {"s": light("real scalar"), "psi": light("dirac", Q=1), "X": heavy("dirac", Q=1)}
+    piece = "s * bar(psi) * (a * PL + b * PR) * X + c * s * bar(psi) * PL * psi + h.c."
+    model = theory(fields, piece, complex="a b c", groups=QED)
+    with pytest.warns(CovgenWarning, match="finite parts of odd are not reliable"):
+        match(model, 7, basis={"odd": "s^3 * F[mu,nu] * dual(F[mu,nu])"}, select="odd")
+    assert not match(model).warnings
 
 
 def test_axial_current_of_a_light_fermion(per_phase):

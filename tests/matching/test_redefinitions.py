@@ -194,12 +194,22 @@ def test_redefinition_at_dimension_seven():
         slow("massive", "s", "r * S * s"),
         slow("charged", "S", "z * phi^2"),
         slow("charged", "phi", "z * bar(phi) * phi^2"),
-        slow("fermions", "X", "z * s * PL * psi"),
         slow("fermions", "psi", "r * s^2 * psi"),
     ],
 )
 def test_redefinition_at_dimension_eight(name, field, shift):
     assert_invariant(name, field, shift, 8)
+
+
+@pytest.mark.slow
+def test_shift_of_a_heavy_fermion_at_dimension_eight():
+    """Every term stays, but for those of which the result warns."""
+    changed = redefined(FERMIONS, "X", "z * s * PL * psi")
+    results, point = [match(model, 8) for model in (changed, FERMIONS)], random_point(changed)
+    moved = differences(*(numbers(result, point, "loop") for result in results))
+    warned = set(re.findall(r"\w+", " ".join(results[0].warnings)))
+    assert moved.keys() <= warned
+    assert all("dual" in results[0][name].operator for name in moved)
 
 
 @pytest.mark.parametrize("name", ["vectorlike_lepton", "seesaw", slow("s1s3_leptoquarks")])
