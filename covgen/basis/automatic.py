@@ -1,6 +1,7 @@
 """The operators of covgen's own basis, with names and texts.
 
-The set is closed under conjugation without equations of motion, so that an on-shell result is Hermitian as printed.
+The set is closed under conjugation without equations of motion or Fierz identities, so that an on-shell result is
+Hermitian as printed.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ from covgen.algebra.species import Species, Spin
 from covgen.basis.named import Content, Named, label_positions, labelled
 from covgen.basis.reduction import reduce
 from covgen.basis.sectors import sector
+from covgen.model.lowering import vanishes
 from covgen.model.model import Model
 from covgen.model.writing import write_operator
 
@@ -37,8 +39,7 @@ class Automatic:
                 self._known[key] = [named.conjugate() for named in self((conjugates, derivatives))]
             else:
                 written = [self._written(operator) for operator in sector(*key, self._on_shell).operators]
-                # Off shell, or without derivatives, there are no equations of motion, so any basis is closed.
-                if conjugates == fields and derivatives and self._on_shell:
+                if conjugates == fields and self._on_shell:
                     written = [part for named in written for part in _hermitian_parts(named)]
                 names = (f"{self._stem(key)}_{number}" for number in count(1))
                 self._known[key] = [named._replace(name=self._free(next(names))) for named in written]
@@ -81,7 +82,8 @@ def _hermitian_parts(named: Named) -> Iterator[Named]:
         for other, marks, factor in named.expression.conjugate()
     )
     parts: list[Expression] = [named.expression + conjugate, (named.expression - conjugate).times(imaginary())]
-    if not all(map(reduce, parts)):
+    # Four fermions must be their own conjugate without a Fierz identity, which does not hold in d dimensions.
+    if any(vanishes(part) if operator.fermions >= 4 else not reduce(part) for part in parts):
         yield named
         return
     renamed = {index: named.indices[k][0] for (index, _), k in zip(named.indices, partner)}
