@@ -5,6 +5,8 @@ from __future__ import annotations
 from itertools import accumulate
 from typing import NamedTuple
 
+from flint import fmpq
+
 from covgen.algebra.lorentz import Lorentz, chain_ending_at, flip_sign
 
 
@@ -32,7 +34,7 @@ class Skeleton(NamedTuple):
     masses     for each line, 0 if it is massless; equal numbers mean equal masses
     orders     the least and the most covariant derivatives to expand in
     charged    whether the last line carries any gauge charge
-    cuts       where a trace with gamma5 is read from, with equal weights: 2j is before vertex j, 2j + 1 after it
+    cuts       the readings of a trace with gamma5, with their weights: from before vertex j (2j) or after it (2j + 1)
     logarithm  the loop has no insertion; its one vertex is the identity
     """
 
@@ -41,7 +43,7 @@ class Skeleton(NamedTuple):
     masses: tuple[int, ...]
     orders: tuple[int, int]
     charged: bool
-    cuts: tuple[int, ...]
+    cuts: tuple[tuple[int, fmpq], ...]
     logarithm: bool
 
     def offsets(self) -> list[int]:

@@ -15,7 +15,7 @@ from covgen.algebra.flavour import Flavour
 from covgen.algebra.operators import Operator
 from covgen.algebra.polynomial import Monomial, polynomial
 from covgen.matching.theory import Theory
-from covgen.matching.vertices import make_vertices, quadratic_terms, second_variation
+from covgen.matching.vertices import Mark, make_vertices, quadratic_terms, second_variation
 from covgen.matching.walks import Loop, Region, find_loops
 
 
@@ -47,6 +47,6 @@ def evanescent_loops(eft: Theory, evanescent: Expression, weight: int) -> list[L
     if not evanescent:
         return []
     no_heavy_fields = Rules({})
-    vertices = make_vertices(second_variation(eft, evanescent), no_heavy_fields, weight, marked=True)
+    vertices = make_vertices(second_variation(evanescent, eft.fluctuations()), no_heavy_fields, weight, Mark.EVANESCENT)
     vertices += make_vertices(quadratic_terms(eft), no_heavy_fields, weight)
     return find_loops(eft, vertices, weight, Region.EVANESCENT)

@@ -105,7 +105,7 @@ class Matching:
         terms = Expression()
         for number, shift in enumerate(self.tree.shifts):
             if loops := jacobian_loops(self.eft, shift, self.weight):
-                odd = evaluate_loops(engine, loops, Region.EVANESCENT, "anomaly").where(lambda op: op.lorentz.epsilon)
+                odd = evaluate_loops(engine, loops, Region.EVANESCENT, "anomaly")
                 later = Projection(Rules({}), self.tree.shifts[number + 1 :], [], self.variation, self.weight)
                 terms.add_all(later.apply(odd.truncated(self.weight)))
         return terms

@@ -82,8 +82,8 @@ def warnings_of(matching: Matching, eft: Eft, loops: str) -> list[str]:
     light_fermions = any(field.fermion for field in matching.eft.matter)
     if light_fermions and loops in ("all", "mixed") and (odd := _high_odd_terms(matching, eft)):
         found.append(
-            f"above dimension six, the finite parts of {', '.join(odd[:8])}{', ...' * (len(odd) > 8)} are not reliable "
-            "if light fermions run in their loops: they depend on where traces with gamma5 are read, and lack the "
-            "anomaly of redefinitions with derivatives"
+            f"above dimension six, the finite parts of {', '.join(odd[:8])}{', ...' * (len(odd) > 8)} depend on where "
+            "traces with gamma5 are read, if light fermions run in their loops. They are checked only for operators "
+            "without derivatives, from renormalisable models"
         )
     return found

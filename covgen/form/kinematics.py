@@ -82,7 +82,8 @@ def loop_program(skeleton: Skeleton) -> Program:
         "sign": f"({sign * (-1) ** sum(len(vertex.derivatives[-2]) for vertex in skeleton.vertices)})",
         "unused": list(islice(derivative_names, skeleton.orders[1] + 1)),
         "chains": [[piece_number(piece) for piece in path] for _, _, path in chains],
-        "readings": [(closed[cut:] + closed[:cut], (-1) ** sum(gammas[:cut])) for cut in skeleton.cuts],
+        "readings": [(closed[cut:] + closed[:cut], share * (-1) ** sum(gammas[:cut])) for cut, share in skeleton.cuts],
+        "even": sum(share for _, share in skeleton.cuts) if skeleton.cuts else 1,
         "epsilons": [named(number, v.epsilon) for number, v in enumerate(skeleton.vertices) if v.epsilon],
         "fields": fields + [[]] * skeleton.charged,
     }

@@ -37,8 +37,6 @@ class Dresser:
     def __init__(self, skeleton: Skeleton, value: LoopValue, region: Region) -> None:
         self.skeleton, self.value, self.region = skeleton, value, region
         self.offsets = skeleton.offsets()
-        # In a logarithm or a Jacobian, the one line is an operator of its own, not a field's propagator.
-        self._bare_line = skeleton.logarithm or (region == Region.EVANESCENT and skeleton.lines == (Line.MASS,))
         self._integrated: dict[tuple[object, ...], list[tuple[Lorentz, Coefficient]]] = {}
 
     def add(self, result: Expression, loop: Loop, label: Polynomial) -> None:
@@ -90,7 +88,7 @@ class Dresser:
         indices = [size + masses[j] - 1 if line.heavy and line.flavours else SUMMED - j for j, line in enumerate(lines)]
         line_tensors: list[Tensor] = []
         common = multiply(label, polynomial(loop.number * (-1) ** count))
-        for line, sort, index in zip(lines, self.skeleton.lines, indices) if not self._bare_line else ():
+        for line, sort, index in zip(lines, self.skeleton.lines, indices) if not self.skeleton.logarithm else ():
             tensors, factor = _line_factor(line, sort, index)
             line_tensors += tensors
             common = multiply(common, factor)

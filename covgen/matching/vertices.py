@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cache
+from enum import IntEnum
 
 from flint import fmpq
 
@@ -16,19 +17,27 @@ from covgen.algebra.species import Role, Species, Spin
 from covgen.matching.theory import Theory, gauge_kinetic_terms, kinetic_terms, mass_term
 
 
+class Mark(IntEnum):
+    """The vertices whose effect is asked for. A redefinition's vertex has the shift on one of its two ends."""
+
+    NONE = 0
+    EVANESCENT = 1
+    SHIFTED_OUTGOING = 2
+    SHIFTED_INCOMING = 3
+
+
 @dataclass(eq=False)
 class Vertex:
     """Terms that share their fields and their Lorentz structure: backgrounds, the incoming and the outgoing end.
 
-    `weight` is twice the least dimension that the vertex adds to a loop. `marked` vertices are those whose effect
-    is asked for.
+    `weight` is twice the least dimension that the vertex adds to a loop.
     """
 
     fields: tuple[Species, ...]
     lorentz: Lorentz
     weight: int
     terms: Expression
-    marked: bool = False
+    mark: Mark = Mark.NONE
 
     def __post_init__(self) -> None:
         self.incoming, self.outgoing = (end.in_role(Role.QUANTUM) for end in self.fields[-2:])
@@ -39,8 +48,7 @@ class Vertex:
         self.reverse = self
 
 
-def second_variation(theory: Theory, lagrangian: Expression) -> Expression:
-    fluctuations = theory.fluctuations()
+def second_variation(lagrangian: Expression, fluctuations: Collection[Species]) -> Expression:
     return vary(vary(lagrangian, fluctuations), fluctuations).times(polynomial(fmpq(1, 2)))
 
 
@@ -52,8 +60,8 @@ def quadratic_terms(theory: Theory) -> Expression:
         mass_term(line, squared) for line, (_, squared) in theory.lines.items() if line.mass and not line.heavy
     ]
     return total([
-        second_variation(theory, free).where(lambda operator: len(operator.fields) > 2),
-        second_variation(theory, theory.interactions.where(lambda operator: not is_theta_term(operator))),
+        second_variation(free, theory.fluctuations()).where(lambda operator: len(operator.fields) > 2),
+        second_variation(theory.interactions.where(lambda op: not is_theta_term(op)), theory.fluctuations()),
         theory.quadratic,
         *light_lines,
     ])  # fmt: skip
@@ -65,43 +73,61 @@ def is_theta_term(operator: Operator) -> bool:
     return two_strengths and not operator.derivatives and bool(operator.lorentz.epsilon)
 
 
-def make_vertices(quadratic: Expression, classical: Rules, weight: int, marked: bool = False) -> list[Vertex]:
+_Vertices = dict[tuple[tuple[Species, ...], Lorentz, int], Vertex]
+
+
+def make_vertices(quadratic: Expression, classical: Rules, weight: int, mark: Mark = Mark.NONE) -> list[Vertex]:
     """Both directions of each term, as far as it fits within `weight`."""
-    found: dict[tuple[tuple[Species, ...], Lorentz, int], Vertex] = {}
-
-    def closed_weight(operator: Operator) -> int:
-        """An open derivative can be the loop momentum, so it adds nothing."""
-        return classical.weight(operator) - 2 * sum(map(len, operator.lorentz.derivatives[-2:]))
-
-    for operator, tensors, factor in quadratic.where(lambda op: closed_weight(op) <= weight).mapped(_directions):
-        for term, number in factor.items():
-            key = operator.fields, operator.lorentz, closed_weight(operator) + 2 * (tensors.order + term.order)
-            if key[2] <= weight:
-                if key not in found:
-                    found[key] = Vertex(*key, Expression(), marked)
-                found[key].terms.add(operator, tensors, {term: number})
-    for vertex in found.values():
-        vertex.reverse = _reverse(vertex, found)
+    fitting = quadratic.where(lambda operator: _closed_weight(operator, classical) <= weight)
+    found = _grouped(both_directions(fitting), classical, weight, mark)
+    _link(found, found)
     return list(found.values())
 
 
-def _with_ends(operator: Operator, *roles: tuple[int, int]) -> Image:
-    ends = operator.fields[-2:]
-    return image(
-        ((*operator.fields[:-2], *map(Species.in_role, ends, pair)), operator.lorentz, operator.wiring, 1)
-        for pair in roles
-    )
+def shift_vertices(directed: Expression, weight: int) -> list[Vertex]:
+    """Terms that have a redefinition on their outgoing end, and the same read backwards."""
+    forward = _grouped(directed, Rules({}), weight, Mark.SHIFTED_OUTGOING)
+    backward = _grouped(directed.mapped(_turned), Rules({}), weight, Mark.SHIFTED_INCOMING)
+    _link(forward, backward)
+    _link(backward, forward)
+    return [*forward.values(), *backward.values()]
 
 
-@cache
-def _directions(operator: Operator) -> Image:
-    return _with_ends(operator, (Role.INCOMING, Role.OUTGOING), (Role.OUTGOING, Role.INCOMING))
+def both_directions(quadratic: Expression) -> Expression:
+    """Each fluctuation in turn as the incoming end, and the other as the outgoing one."""
+    return quadratic.mapped(lambda operator: _with_ends(operator, Role.INCOMING, Role.OUTGOING) + _turned(operator))
 
 
-def _reverse(vertex: Vertex, found: dict[tuple[tuple[Species, ...], Lorentz, int], Vertex]) -> Vertex:
-    for operator in vertex.terms.terms:
-        for turned, _, _ in _with_ends(operator, (Role.OUTGOING, Role.INCOMING)):
-            if reverse := found.get((turned.fields, turned.lorentz, vertex.weight)):
-                return reverse
-    # Its reverse cancelled, so the vertex is zero in a form that does not show it.
-    return vertex
+def _closed_weight(operator: Operator, classical: Rules) -> int:
+    """An open derivative can be the loop momentum, so it adds nothing."""
+    return classical.weight(operator) - 2 * sum(map(len, operator.lorentz.derivatives[-2:]))
+
+
+def _grouped(directed: Expression, classical: Rules, weight: int, mark: Mark) -> _Vertices:
+    found: _Vertices = {}
+    for operator, tensors, factor in directed:
+        for term, number in factor.items():
+            least = _closed_weight(operator, classical) + 2 * (tensors.order + term.order)
+            key = operator.fields, operator.lorentz, least
+            if least <= weight:
+                if key not in found:
+                    found[key] = Vertex(*key, Expression(), mark)
+                found[key].terms.add(operator, tensors, {term: number})
+    return found
+
+
+def _with_ends(operator: Operator, *roles: int) -> Image:
+    fields = (*operator.fields[:-2], *map(Species.in_role, operator.fields[-2:], roles))
+    return image([(fields, operator.lorentz, operator.wiring, 1)])
+
+
+def _turned(operator: Operator) -> Image:
+    return _with_ends(operator, Role.OUTGOING, Role.INCOMING)
+
+
+def _link(vertices: _Vertices, reverses: _Vertices) -> None:
+    """A vertex whose reverse has cancelled is zero in a form that does not show it; it stays its own reverse."""
+    for vertex in vertices.values():
+        turned = (other for operator in vertex.terms.terms for other, _, _ in _turned(operator))
+        keys = ((other.fields, other.lorentz, vertex.weight) for other in turned)
+        vertex.reverse = next((reverses[key] for key in keys if key in reverses), vertex)

@@ -14,7 +14,7 @@ from covgen.algebra.skeleton import Line, Skeleton, passes_spinor_line
 from covgen.algebra.species import Role, Species, Spin, field_strength
 from covgen.errors import InputError
 from covgen.matching.theory import Theory, bilinear
-from covgen.matching.vertices import Vertex
+from covgen.matching.vertices import Mark, Vertex
 
 
 class Region(IntEnum):
@@ -52,7 +52,7 @@ def find_loops(theory: Theory, vertices: Sequence[Vertex], weight: int, region: 
 
     def needed(vertex: Vertex) -> bool:
         heavy = vertex.incoming.heavy or vertex.outgoing.heavy
-        return heavy if region == Region.HARD else vertex.marked or region == Region.ULTRAVIOLET
+        return heavy if region == Region.HARD else bool(vertex.mark) or region == Region.ULTRAVIOLET
 
     for vertex in vertices:
         if not vertex.weight and (region == Region.HARD or vertex.excess <= 0):
@@ -65,7 +65,7 @@ def find_loops(theory: Theory, vertices: Sequence[Vertex], weight: int, region: 
         for start in filter(needed, ordered)
         for walk, copies in graph.walks_from(start)
     ]
-    return [loop for loop in loops if loop] + (_empty_loops(theory, weight, region))
+    return [loop for loop in loops if loop] + _empty_loops(theory, weight, region)
 
 
 class _Graph:
@@ -179,14 +179,19 @@ def _skeleton(
     return Skeleton(vertices, sorts, masses, orders, bool(walk[-1].outgoing.charges), cuts, logarithm)
 
 
-def _cuts(walk: Sequence[Vertex]) -> tuple[int, ...]:
+def _cuts(walk: Sequence[Vertex]) -> tuple[tuple[int, fmpq], ...]:
     """A trace with gamma5 is read from the vertices of the EFT, on both sides alike, which keeps it Hermitian."""
-    highest = max((vertex.marked, vertex.excess) for vertex in walk)
-    if highest > (False, 0):
-        return tuple(2 * j + side for j, v in enumerate(walk) if (v.marked, v.excess) == highest for side in (0, 1))
-    borders = tuple(2 * j + v.incoming.heavy for j, v in enumerate(walk) if v.incoming.heavy != v.outgoing.heavy)
-    # With no such vertex the trace meets no pole, and any reading gives the same.
-    return borders or (0,)
+    sides = [2 * j + side for j, vertex in enumerate(walk) if vertex.mark or vertex.excess > 0 for side in (0, 1)]
+    borders = [2 * j + v.incoming.heavy for j, v in enumerate(walk) if v.incoming.heavy != v.outgoing.heavy]
+    # With neither, the trace meets no pole, and any reading gives the same.
+    cuts = sides or borders or [0]
+    mean = dict.fromkeys(cuts, fmpq(1, len(cuts)))
+    for j, vertex in enumerate(walk):
+        if vertex.mark in (Mark.SHIFTED_OUTGOING, Mark.SHIFTED_INCOMING):
+            # Of a redefinition, what is wanted is the reading from its outer side less the usual one.
+            outer = 2 * j + (vertex.mark == Mark.SHIFTED_OUTGOING)
+            return tuple((cut, int(cut == outer) - share) for cut, share in mean.items())
+    return tuple(mean.items())
 
 
 def _empty_sort(theory: Theory, line: Species) -> int:

@@ -66,13 +66,21 @@ def test_heavy_fermion_that_mixes_with_a_light_one(per_phase):
     assert loop["odd2"] == pytest.approx(per_phase * (-(whole**2) / 2 - second + first**2 / 2).imag)
 
 
-def test_terms_above_dimension_six_come_with_a_warning():
-    """There the result departs from the phase of the determinant."""
+def test_redefinition_with_a_derivative_at_dimension_seven(per_phase):
+    """The tree level needs the shift ψ → ψ + β s² D̸ψ, whose Jacobian takes part."""
     fields = {"s": light("real scalar"), "psi": light("dirac", Q=1), "X": heavy("dirac", Q=1)}
-    piece = "s * bar(psi) * (a * PL + b * PR) * X + c * s * bar(psi) * PL * psi + h.c."
+    piece = "- s * bar(psi) * (a * PL + b * PR) * X - c * s * bar(psi) * PL * psi + h.c."
     model = theory(fields, piece, complex="a b c", groups=QED)
-    with pytest.warns(CovgenWarning, match="finite parts of odd are not reliable"):
-        match(model, 7, basis={"odd": "s^3 * F[mu,nu] * dual(F[mu,nu])"}, select="odd")
+    basis = {"odd": "s^3 * F[mu,nu] * dual(F[mu,nu])"} | {f"m{n}": f"- s^{n} * bar(psi) * PR * psi" for n in (2, 3, 4)}
+    with pytest.warns(CovgenWarning, match="finite parts of odd depend on where traces"):
+        result = match(model, 7, basis=basis, select=list(basis))
+    p = random_point(model, g=1.0)
+    tree = numbers(result, p, "tree")
+    whole = -p["b"] * np.conj(p["a"]) / (np.conj(p["c"]) * p["M"])
+    first, second, third = (tree[f"m{n}"] / np.conj(p["c"]) for n in (2, 3, 4))
+    phase = (whole**3 / 3 - (third - first * second + first**3 / 3)).imag
+    assert abs(phase) > 1e-6
+    assert numbers(result, p, "loop")["odd"] == pytest.approx(per_phase * phase)
     assert not match(model).warnings
 
 
