@@ -36,15 +36,19 @@ _BUILDERS = [build for _, build in _TYPES.values()]
 def dumps(value: Any) -> str:
     """Lists, dicts and expressions are written out; immutable values once, in a table that the rest points into."""
     table: list[Any] = []
-    known: dict[tuple[type, Any], int] = {}
+    rows: dict[tuple[Any, ...], int] = {}
+    seen: dict[int, tuple[int, Any]] = {}  # by id; holding the item keeps its id from being used again
 
     def place(item: Any) -> int:
+        if id(item) in seen:
+            return seen[id(item)][0]
+        # Values are told apart by their rows, since (0, 1) equals (0, fmpq(1)) and (False, True).
         kind = type(item)
-        found = known.get((kind, item))
-        if found is None:
-            row = [_NUMBERS[kind], *map(place, _TYPES[kind][0](item))] if kind in _TYPES else item
-            found = known[kind, item] = len(table)
+        row = [_NUMBERS[kind], *map(place, _TYPES[kind][0](item))] if kind in _TYPES else item
+        found = rows.setdefault(tuple(row) if kind in _TYPES else (kind, item), len(table))
+        if found == len(table):
             table.append(row)
+        seen[id(item)] = found, item
         return found
 
     def write(item: Any) -> Any:

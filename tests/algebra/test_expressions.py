@@ -99,3 +99,8 @@ def test_round_trip_gives_the_same_objects(smeft, codec):
     assert [list(copy) for copy in copies] == [list(piece) for piece in pieces]
     assert same == others
     assert list(map(type, same["plain"])) == list(map(type, others["plain"]))
+
+
+def test_serial_form_keeps_equal_values_of_different_types_apart():
+    values = serial.loads(serial.dumps([(0, fmpq(1)), (0, 1), (False, True)]))
+    assert [type(second) for _, second in values] == [fmpq, int, bool]
