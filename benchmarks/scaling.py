@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 PROJECTED_WORKERS = (2, 16, 128, 1024)
@@ -35,9 +36,16 @@ def stage_seconds(jobs: list[float], workers: int) -> float:
     return max(loads)
 
 
+def machine_limit(arguments: list[str], alone: float) -> float:
+    """The speed of two separate runs at once, against one: the most that two workers can gain on this machine."""
+    with ThreadPoolExecutor() as pool:
+        return sum(alone / seconds for seconds, _ in pool.map(measure, [arguments] * 2, [1, 1]))
+
+
 def main(arguments: list[str]) -> None:
     one, stages = measure(arguments, 1)
     two, _ = measure(arguments, 2)
+    print(f"Two separate runs at once have {machine_limit(arguments, one):.2f} times the speed of one.")
     jobs = [seconds for stage in stages for seconds in stage]
     serial = one - sum(jobs)
     print(f"{len(jobs):,} jobs in {len(stages)} stages, the longest {max(jobs):.2f} s; serial part {serial:.1f} s\n")

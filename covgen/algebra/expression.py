@@ -126,6 +126,11 @@ def term_weight(operator: Operator, tensors: Flavour, term: Monomial) -> int:
     return operator.weight + 2 * (tensors.order + term.order)
 
 
+def lowest_weight(expression: Expression) -> int:
+    weights = (term_weight(operator, tensors, term) for operator, tensors, factor in expression for term in factor)
+    return min(weights, default=polynomial.UNLIMITED)
+
+
 def image(terms: Iterable[tuple[tuple[Species, ...], Lorentz, Wiring, int | fmpq]]) -> Image:
     """Canonical operators for terms whose fields stand in any order, like ones merged."""
     merged: dict[tuple[Operator, Places], int | fmpq] = {}

@@ -10,7 +10,7 @@ from __future__ import annotations
 from flint import fmpq
 
 from covgen.algebra.calculus import Rules
-from covgen.algebra.expression import Expression
+from covgen.algebra.expression import Expression, lowest_weight
 from covgen.algebra.flavour import Flavour
 from covgen.algebra.operators import Operator
 from covgen.algebra.polynomial import Monomial, polynomial
@@ -48,5 +48,10 @@ def evanescent_loops(eft: Theory, evanescent: Expression, weight: int) -> list[L
         return []
     no_heavy_fields = Rules({})
     vertices = make_vertices(second_variation(evanescent, eft.fluctuations()), no_heavy_fields, weight, Mark.EVANESCENT)
-    vertices += make_vertices(quadratic_terms(eft), no_heavy_fields, weight)
+    # A divergence has dimension four plus what each of its vertices has above four, so high terms cannot take part.
+    lowest, lightest = (lowest_weight(terms) for terms in (evanescent, eft.interactions))
+    reach = weight - lowest + 8 if lightest >= 8 else weight
+    vertices += make_vertices(
+        quadratic_terms(eft.with_light_fields(eft.interactions.truncated(reach))), no_heavy_fields, weight
+    )
     return find_loops(eft, vertices, weight, Region.EVANESCENT)

@@ -12,6 +12,7 @@ from covgen.basis.choice import is_kinetic, named_operators, off_shell_basis, on
 from covgen.basis.eft import Eft, Entry
 from covgen.basis.entries import coupling_entries, make_entries
 from covgen.basis.evanescent import evanescent_loops, evanescent_part, hermitian_continuation
+from covgen.basis.evanescent_jobs import separable_part, separable_shift
 from covgen.basis.light_scales import light_scales
 from covgen.basis.named import Coordinates, Named, add_coordinates, expanded
 from covgen.basis.projection import Projection
@@ -96,7 +97,9 @@ class Matching:
         loops = matching_loops(self.theory, self.classical, self.weight, choice)
         terms = self.model_terms(engine, loops, Region.HARD, "loops", breakdown)
         if self.on_shell and choice in ("all", "mixed"):
-            loops = evanescent_loops(self.eft, self.evanescent, self.weight)
+            separable = Expression() if self.selection else separable_part(self.eft, self.evanescent, self.weight)
+            terms.add_all(separable_shift(engine, self.eft, separable, self.weight))
+            loops = evanescent_loops(self.eft, self.evanescent - separable, self.weight)
             terms.add_all(self.eft_terms(engine, loops, Region.EVANESCENT, "evanescent shift"))
             terms.add_all(self._jacobians(engine))
         return terms

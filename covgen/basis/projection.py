@@ -17,7 +17,7 @@ from covgen.execution.job import Job
 
 _SECONDS_PER_TERM = 1e-4
 # Each process builds its own tables of identities, so a few seconds of work gain nothing from being spread.
-_JOB_TERMS = 20_000
+_JOB_TERMS = 8_000
 
 
 class Projection(NamedTuple):
@@ -39,8 +39,8 @@ class Projection(NamedTuple):
         return use_equations_of_motion(loop, self.variation, self.weight)
 
     def run(self, engine: Engine, loop: Expression, title: str) -> Expression:
-        chunks = list(_chunks(loop))
-        if len(chunks) < 3:
+        parts = list(chunks(loop, _JOB_TERMS))
+        if len(parts) < 3:
             return self.apply(loop)
         context = serial.dumps(
             [[r.replacements for r in (self.classical, *self.shifts)], list(map(list, self.scales)), *self[3:]]
@@ -52,18 +52,18 @@ class Projection(NamedTuple):
                 len(chunk) * _SECONDS_PER_TERM,
                 "reduction",
             )
-            for chunk in chunks
+            for chunk in parts
         ]
         return total(map(serial.loads, engine.stream(jobs, title)))
 
 
-def _chunks(loop: Expression) -> Iterator[Expression]:
+def chunks(loop: Expression, terms: int) -> Iterator[Expression]:
     """Operators with the same matter fields stay together, since they share most of their reduction."""
     chunk, size = Expression(), 0
     for operator in sorted(loop.terms, key=lambda op: [field.key for field in op.fields]):
         chunk.terms[operator] = loop.terms[operator]
         size += 2**operator.derivatives + sum(map(len, loop.terms[operator].values()))
-        if size >= _JOB_TERMS:
+        if size >= terms:
             yield chunk
             chunk, size = Expression(), 0
     if size:

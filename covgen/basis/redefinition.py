@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from covgen.algebra.calculus import Rules, shift_fields, vary
-from covgen.algebra.expression import Expression, term_weight
+from covgen.algebra.expression import Expression, lowest_weight, term_weight
 from covgen.algebra.polynomial import eps_coefficient
 from covgen.algebra.species import Spin
 from covgen.basis.light_scales import without_markers
@@ -51,7 +51,7 @@ def redefine_tree(theory: Theory, basis: NamedBasis, weight: int) -> TreeLevel:
 
 def _lowest_order(equations: Expression, redundant: Expression) -> Expression:
     """The shifts that remove the lowest terms of `redundant`: they outweigh their fields as those do a kinetic term."""
-    gain = min(term_weight(operator, tensors, term) for operator, tensors, factor in redundant for term in factor) - 8
+    gain = lowest_weight(redundant) - 8
     if gain <= 0:
         raise InputError("a kinetic term changes at tree level with no light scale to expand in")
     return equations.where_term(lambda op, *rest: term_weight(op, *rest) == Spin.WEIGHTS[op.fields[-1].spin] + gain)

@@ -1,5 +1,6 @@
 """The `covgen` command: its subcommands, its messages and its exit status."""
 
+import atexit
 import gc
 import importlib
 import os
@@ -67,7 +68,20 @@ def main() -> None:
     # The algebra makes millions of small objects and no cycles: searching them for garbage would take a third of a run.
     gc.set_threshold(1_000_000, 50, 100)
     try:
-        cli(prog_name="covgen")
+        try:
+            cli(prog_name="covgen")
+        finally:
+            sys.stdout.flush()
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(1)
+        _leave(1)
+    except SystemExit as stop:
+        if not isinstance(stop.code, int):
+            raise
+        _leave(stop.code)
+
+
+def _leave(status: int) -> None:
+    """Exit without freeing those objects one by one, which takes a sixth of a run at dimension eight."""
+    atexit._run_exitfuncs()
+    sys.stderr.flush()
+    os._exit(status)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from math import comb, prod
 
 from covgen.algebra import serial
@@ -13,7 +14,7 @@ from covgen.algebra.symbols import MARKER, Symbol
 from covgen.execution.engine import Engine
 from covgen.execution.job import Job
 from covgen.form.kinematics import loop_program, read_loop_value
-from covgen.form.program import form_job
+from covgen.form.program import form_job, run_program
 from covgen.matching.dressing import Dresser
 from covgen.matching.vertices import Vertex
 from covgen.matching.walks import Loop, Region
@@ -43,6 +44,19 @@ def evaluate_loops(
     for text in engine.stream(jobs, f"{title}: inserting the model"):
         result.add_all(serial.loads(text))
     return Expression(result)
+
+
+def evaluate_here(loops: Sequence[Loop], region: Region) -> Expression:
+    """The same sum inside one job. Each process evaluates a skeleton once."""
+    result = Expression()
+    for loop in loops:
+        _dresser(loop.skeleton, region).add(result, loop, polynomial())
+    return result
+
+
+@cache
+def _dresser(skeleton: Skeleton, region: Region) -> Dresser:
+    return Dresser(skeleton, read_loop_value(skeleton, run_program(loop_program(skeleton))), region)
 
 
 def _describe(loop: Loop) -> str:

@@ -159,7 +159,9 @@ def _line_sorts(theory: Theory, walk: Sequence[Vertex]) -> tuple[int, ...]:
 
 
 def _statistics(theory: Theory, walk: Sequence[Vertex]) -> fmpq:
-    weights = {theory.lines.get(vertex.outgoing, (fmpq(1),))[0] for vertex in walk}
+    if walk[0].outgoing not in theory.lines:
+        return fmpq(1)
+    weights = {theory.lines[vertex.outgoing][0] for vertex in walk}
     if len(weights) > 1:
         names = ", ".join(dict.fromkeys(vertex.outgoing.name for vertex in walk))
         raise InputError(f"the lines {names} meet in one loop, but their values of cs do not fit each other")
