@@ -1,6 +1,6 @@
 """Time a covgen command on one worker and on two, and project its time on many.
 
-    python benchmarks/scaling.py match examples/singlet.toml --dim 8
+    python benchmarks/scaling.py match singlet --dim 8
 
 The projection takes the job times and the serial part of the run on one worker, and deals the jobs of each stage out,
 largest first. It leaves out queues, networks and the tables that each new worker builds.
@@ -15,6 +15,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+ROUNDS = 3  # taken in turn; the fastest run of each kind counts
 PROJECTED_WORKERS = (2, 16, 128, 1024)
 
 
@@ -43,8 +44,8 @@ def machine_limit(arguments: list[str], alone: float) -> float:
 
 
 def main(arguments: list[str]) -> None:
-    one, stages = measure(arguments, 1)
-    two, _ = measure(arguments, 2)
+    rounds = [(measure(arguments, 1), measure(arguments, 2)) for _ in range(ROUNDS)]
+    (one, stages), (two, _) = map(min, zip(*rounds))
     print(f"Two separate runs at once have {machine_limit(arguments, one):.2f} times the speed of one.")
     jobs = [seconds for stage in stages for seconds in stage]
     serial = one - sum(jobs)
