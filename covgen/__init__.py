@@ -16,11 +16,11 @@ if TYPE_CHECKING:
     from covgen.api.compare import compare
     from covgen.api.evaluate import evaluate
     from covgen.api.match import match
+    from covgen.api.model import load_model
     from covgen.api.rge import rge
     from covgen.execution.engine import RunStoppedError
     from covgen.formats.formula import Formula
     from covgen.formats.result import Result, Term, load_result
-    from covgen.model.load import load_model
 
 # Each is imported when it is first used, so that a command loads only what it needs.
 _MODULES = {
@@ -28,7 +28,7 @@ _MODULES = {
     **dict.fromkeys(("Result", "Term", "load_result"), "formats.result"),
     "Formula": "formats.formula",
     "RunStoppedError": "execution.engine",
-    "load_model": "model.load",
+    "load_model": "api.model",
 }
 
 __all__ = [

@@ -17,7 +17,6 @@ class Line:
     """
 
     SCALAR, VECTOR, SLASH, MASS, SQUARED = range(5)
-    SPINORS = (SLASH, MASS, SQUARED)
 
 
 class Piece(NamedTuple):

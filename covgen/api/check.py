@@ -6,7 +6,8 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
-from covgen.api.match import BasisLike, ModelLike, choose_basis, match
+from covgen.api.match import BasisLike, choose_basis, match
+from covgen.api.model import ModelLike
 from covgen.basis.choice import as_named
 from covgen.basis.eft import Eft
 from covgen.basis.pipeline import Matching
@@ -52,16 +53,16 @@ def check(
         model: as for `match`; or a result, or a .json file of one, which brings its own model and options.
         dim, off_shell, basis, engine_options: as for `match`.
     """
-    saved = isinstance(model, Result) or (
-        isinstance(model, str | os.PathLike) and os.fspath(model).lower().endswith(".json")
-    )
-    if saved:
-        result = model if isinstance(model, Result) else load_result(model)  # type: ignore[arg-type]
+    if isinstance(model, str | os.PathLike) and os.fspath(model).lower().endswith(".json"):
+        model = load_result(model)
+    saved = isinstance(model, Result)
+    if isinstance(model, Result):
+        result = model
         if result.kind != "match" or not result._contents.model:
-            raise InputError(f"{model}: only a result of `match` that records its model can be checked")
+            raise InputError("only a result of `match` that records its model can be checked")
         loaded = load_model(result._contents.model)
     else:
-        loaded = load_model(model)  # type: ignore[arg-type]
+        loaded = load_model(model)
         loops = "none" if heavy_vectors(loaded) else "all"
         result = match(loaded, dim, loops=loops, off_shell=off_shell, basis=basis, **engine_options)
     eft, options = result._eft, result.options

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+from covgen.api.model import ModelLike
 from covgen.errors import CovgenWarning, InputError
 from covgen.execution.engine import Engine
 from covgen.execution.settings import Settings
@@ -16,7 +17,6 @@ from covgen.matching.setup import check_request, refuse_heavy_vectors
 from covgen.model.load import load_basis, load_model
 from covgen.model.model import Model, NamedOperator
 
-ModelLike = str | os.PathLike[str] | Mapping[str, Any] | Model
 BasisLike = str | os.PathLike[str] | Mapping[str, str] | None
 
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from covgen.api.match import BasisLike, ModelLike, choose_basis, remembered
+from covgen.api.match import BasisLike, choose_basis, remembered
+from covgen.api.model import ModelLike
 from covgen.basis.pipeline import Matching
 from covgen.basis.running import beta_functions
 from covgen.basis.scheme import describe_scheme

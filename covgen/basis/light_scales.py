@@ -7,6 +7,7 @@ such a parameter, or the result would depend on how the model's fields are defin
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import NamedTuple
 
 from flint import fmpq
@@ -41,12 +42,12 @@ def light_scales(interactions: Expression, tree_level: Callable[[int], Expressio
         powers = {other.power(symbol) for _, _, factor in others for other in factor} - {0}
         if powers and min(powers) >= power:
             tree = tree_level(weight + 2 * term.order)
-            slope = tree.map_factors(lambda factor, s=symbol, p=power: _derivative(factor, s, p))  # type: ignore[misc]
+            slope = tree.map_factors(partial(_derivative, symbol, power))
             scales.append(LightScale(own, slope - own))
     return scales
 
 
-def _derivative(terms: Polynomial, symbol: Symbol, power: int) -> Polynomial:
+def _derivative(symbol: Symbol, power: int, terms: Polynomial) -> Polynomial:
     """d/d(symbol^power)."""
     weighted = {term: number * fmpq(term.power(symbol), power) for term, number in terms.items()}
     return multiply(weighted, polynomial(1, (symbol, -power)))

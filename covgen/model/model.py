@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 from covgen.algebra.expression import Expression
 from covgen.algebra.species import Group, Species, field_strength
 from covgen.algebra.symbols import Symbol
-from covgen.model.latex import model_latex
 
 
 @dataclass(frozen=True)
@@ -78,6 +77,3 @@ class Model:
     def __repr__(self) -> str:
         heavy = [name for name, particle in self._particles.items() if particle.heavy]
         return f"<Model {self.name!r}, heavy: {', '.join(heavy) or 'nothing'}>"
-
-    def _repr_latex_(self) -> str:
-        return f"$${model_latex(self.source)}$$"

@@ -29,7 +29,6 @@ class _Words:
         self.numbers: dict[bytes, int] = {}
         self.turned: list[tuple[int, int]] = []  # each word's image under the smallest rotation, with its sign
         self.folded: list[tuple[int, int]] = []  # its orbit and sign there; the sign is 0 if the orbit cancels
-        self._orbits = 0
         self._known: dict[bytes, tuple[int, int]] = {}
 
     def column(self, operator: Operator) -> Column:

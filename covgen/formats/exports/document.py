@@ -31,7 +31,7 @@ def typeset_term(entry: Entry, plus_conjugate: bool, contents: Contents, typeset
     return TypesetTerm(entry.name, ",".join(names), operator, entry.operator, parts, words)
 
 
-def _model_context(model: dict[str, Any], parameters: dict[str, Symbol], typeset: Typeset) -> dict[str, Any]:
+def model_context(model: dict[str, Any], parameters: dict[str, Symbol], typeset: Typeset) -> dict[str, Any]:
     """The tables of a model, with every name that is mathematics already typeset."""
     groups = model.get("groups", {})
     particles = [
@@ -79,7 +79,7 @@ def _description(symbol: Symbol) -> str:
 
 
 def result_context(contents: Contents, typeset: Typeset) -> dict[str, Any]:
-    return _model_context(contents.model, contents.parameters, typeset) | {
+    return model_context(contents.model, contents.parameters, typeset) | {
         "summary": summary(contents),
         "beta": contents.kind == "rge",
         "on_shell": contents.on_shell,

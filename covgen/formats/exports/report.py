@@ -10,9 +10,10 @@ from covgen.diagrams.selection import check_options
 from covgen.form.program import render
 from covgen.formats.contents import Contents
 from covgen.formats.drawing import KEY, READING, model_diagrams
-from covgen.formats.exports.document import result_context, typeset_term
+from covgen.formats.exports.document import model_context, result_context, typeset_term
 from covgen.formats.exports.typeset import Typeset, printable
 from covgen.formats.operators import recorded_model
+from covgen.model.model import Model
 
 # A notebook shows this many products of couplings of each coefficient; the report shows all.
 NOTEBOOK_TERMS = 12
@@ -123,6 +124,11 @@ def _diagrams(contents: Contents) -> tuple[str, list[str]]:
 def result_html(contents: Contents) -> str:
     context = result_context(contents, MathML(contents.model, contents.summed_prefix))
     return _render("notebook.html.j2", **context, term=None, limit=NOTEBOOK_TERMS)
+
+
+def model_html(model: Model) -> str:
+    context = model_context(model.source, model.parameters, MathML(model.source))
+    return _render("notebook.html.j2", **context, term=None, terms=None)
 
 
 def term_html(entry: Entry, contents: Contents) -> str:
