@@ -87,7 +87,7 @@ def result_context(contents: Contents, typeset: Typeset) -> dict[str, Any]:
         "terms": [typeset_term(entry, plus, contents, typeset) for entry, plus in shown_terms(contents)],
         "thresholds": [typeset_term(entry, False, contents, typeset) for entry in contents.eft.couplings],
         "has_loop_functions": bool(contents.loop_functions),
-        "scheme": contents.scheme,
+        "scheme": {key: value for key, value in contents.scheme.items() if isinstance(value, str)},
         "versions": ", ".join(
             str(version) if name == "form" else f"{name} {version}" for name, version in contents.versions.items()
         ),
