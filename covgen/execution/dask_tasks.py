@@ -17,8 +17,10 @@ from covgen.execution.workplace import workplace
 
 # Outcomes leave the worker only with their batch, so this bounds the finished work that its death can lose.
 _BATCH_SECONDS = 1.0
+_STOPPING_SECONDS = 10.0
 
-_lock = threading.Lock()
+_lock = threading.Condition()
+_ended_runs: set[str] = set()
 _idle_pools: list[Pool] = []
 _running: list["_Batch"] = []
 
@@ -27,7 +29,6 @@ class _Batch(JobQueue):
     def __init__(self, jobs: list[Job], run: str, keep_files: bool) -> None:
         super().__init__(jobs)
         self.run, self.keep_files = run, keep_files
-        self.cancelled = False
         self.outcomes: dict[Job, Outcome] = {}
 
     def take(self, workers: int, longest: float) -> list[Job]:
@@ -39,7 +40,7 @@ class _Batch(JobQueue):
         self.outcomes[job] = outcome
 
     def tick(self) -> None:
-        if self.cancelled:
+        if self.run in _ended_runs:
             raise CovgenError("the run has ended")
 
 
@@ -50,6 +51,7 @@ def run_batch(
     require_fingerprint(fingerprint, "a Dask worker")
     batch = _Batch(jobs, run, keep_files)
     with _lock:
+        batch.tick()
         workplace.scratch()
         pool = _idle_pools.pop() if _idle_pools else Pool(1)
         _running.append(batch)
@@ -59,16 +61,18 @@ def run_batch(
         with _lock:
             _running.remove(batch)
             _idle_pools.append(pool)
-            if batch.cancelled:
+            if run in _ended_runs:
                 _close_idle()
+            _lock.notify_all()
     return [batch.outcomes.get(job) for job in jobs]
 
 
 def release(run: str) -> None:
     """Stop the batches of a run that has ended, and free what waits for more."""
     with _lock:
-        for batch in _running:
-            batch.cancelled |= batch.run == run
+        _ended_runs.add(run)
+        # The batch system may kill this worker as soon as the caller goes on, so the tidying must be done by then.
+        _lock.wait_for(lambda: all(batch.run != run for batch in _running), _STOPPING_SECONDS)
         _close_idle()
 
 
