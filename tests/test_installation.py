@@ -34,7 +34,8 @@ def test_a_fresh_installation_runs_the_triplet(source, tmp_path):
     programs = tmp_path / "venv" / "bin"
     run(programs / "pip", "install", source(tmp_path))
     bare = {"PATH": str(programs), "HOME": str(tmp_path)}
-    run("covgen", "examples", "triplet_bosonic", env=bare, cwd=tmp_path)
+    for example in ("triplet", "triplet_bosonic"):
+        run("covgen", "examples", example, env=bare, cwd=tmp_path)
     options = ["--off-shell", "--loops", "mixed", "--basis", "triplet_operators.toml"]
     table = run("covgen", "match", "triplet_bosonic.toml", *options, env=bare, cwd=tmp_path)
     assert "- 9 kappa^4/(2 M^6)" in table  # in O_H, as in the paper
