@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from functools import cache
-from itertools import permutations, product
 from math import factorial, prod
 from typing import Any
 
 from covgen.algebra import lorentz, wiring
 from covgen.algebra.lorentz import Lorentz
-from covgen.algebra.permutations import inverse, runs
+from covgen.algebra.permutations import exchanges, inverse, runs
 from covgen.algebra.species import Species, Spin
 from covgen.algebra.wiring import Wiring
 
@@ -76,12 +75,7 @@ def _images(fields: tuple[Species, ...], structure: Lorentz) -> list[tuple[Loren
     ]
     if prod(factorial(len(run)) for run in classes) > _MOST_ORDERS:
         classes = []
-    images = []
-    for choice in product(*map(permutations, classes)):
-        places = list(range(len(fields)))
-        for run, order in zip(classes, choice):
-            places[run.start : run.stop] = order
-        images.append((*lorentz.permute.__wrapped__(structure, tuple(places)), tuple(places)))
+    images = [(*lorentz.permute.__wrapped__(structure, places), places) for places in exchanges(classes, len(fields))]
     least = min(image[0] for image in images)
     return [image for image in images if image[0] == least]
 

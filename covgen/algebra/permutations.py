@@ -1,7 +1,7 @@
 """Small helpers for permutations."""
 
-from collections.abc import Iterator, Sequence
-from itertools import permutations
+from collections.abc import Container, Iterator, Sequence
+from itertools import permutations, product
 from typing import Any
 
 
@@ -37,3 +37,21 @@ def runs(items: Sequence[Any]) -> list[range]:
     """The stretches of two or more equal neighbours."""
     starts = [k for k in range(len(items)) if k == 0 or items[k] != items[k - 1]]
     return [range(start, end) for start, end in zip(starts, [*starts[1:], len(items)]) if end - start > 1]
+
+
+def exchanges(classes: Sequence[range], size: int) -> Iterator[tuple[int, ...]]:
+    """The permutations of `size` places that move them only within each class, the identity first."""
+    for choice in product(*map(permutations, classes)):
+        places = list(range(size))
+        for run, order in zip(classes, choice):
+            places[run.start : run.stop] = order
+        yield tuple(places)
+
+
+def pairings(items: Sequence[Any], forbidden: Container[tuple[Any, Any]] = ()) -> Iterator[tuple[tuple[Any, Any], ...]]:
+    """All ways to split the items into pairs, each in their order, of which none is forbidden."""
+    if not items:
+        yield ()
+    for other in range(1, len(items)):
+        if (pair := (items[0], items[other])) not in forbidden:
+            yield from ((pair, *rest) for rest in pairings([*items[1:other], *items[other + 1 :]], forbidden))

@@ -19,7 +19,7 @@ from flint import fmpq
 
 from covgen.algebra import lorentz
 from covgen.algebra.lorentz import Indices, Lorentz
-from covgen.algebra.permutations import sort_with_sign
+from covgen.algebra.permutations import pairings, sort_with_sign
 from covgen.algebra.species import Spin
 from covgen.basis.span import SampledSpace, independent_rows
 
@@ -62,14 +62,6 @@ def _count_singlets(spins: Spins, vectors: int) -> int:
     return found[0, 0] - found[2, 0] - found[0, 2] + found[2, 2]
 
 
-def _pairings(positions: Indices) -> Iterator[tuple[Indices, ...]]:
-    if not positions:
-        yield ()
-    for k in range(1, len(positions)):
-        for rest in _pairings(positions[1:k] + positions[k + 1 :]):
-            yield ((positions[0], positions[k]), *rest)
-
-
 def _graphs(degrees: list[int], node: int = 0, least: int = 0) -> Iterator[tuple[Indices, ...]]:
     """All multigraphs with these degrees and no edge from a node to itself."""
     if node == len(degrees):
@@ -89,7 +81,7 @@ def structures(spins: Spins, vectors: int, dual: bool, most_gammas: int) -> list
     """All structures with, or without, a Levi-Civita tensor, those with the fewest gamma matrices first."""
     found = []
     size = len(spins)
-    for pairs in _pairings(tuple(k for k, spin in enumerate(spins) if spin in Spin.FERMIONS)):
+    for pairs in pairings(tuple(k for k, spin in enumerate(spins) if spin in Spin.FERMIONS)):
         for ranks in product(*(range(spins[i] != spins[j], most_gammas + 1, 2) for i, j in pairs)):
             degrees = [*(Spin.INDICES[spin] for spin in spins), *[1] * vectors, 4 * dual, *ranks]
             for edges in _graphs(degrees) if sum(degrees) % 2 == 0 else ():

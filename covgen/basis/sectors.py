@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cache, partial
-from itertools import permutations, product
+from itertools import product
 from typing import NamedTuple
 
 from covgen.algebra import lorentz, wiring
@@ -12,7 +12,7 @@ from covgen.algebra.calculus import as_source, gauge_insertions
 from covgen.algebra.expression import Image, flavour_places, image
 from covgen.algebra.lorentz import Lorentz
 from covgen.algebra.operators import Operator, Places, canonical, intern
-from covgen.algebra.permutations import inverse, runs, transposition
+from covgen.algebra.permutations import exchanges, inverse, runs, transposition
 from covgen.algebra.species import Species, field_strength
 from covgen.algebra.wiring import Wiring
 from covgen.basis.gauge_space import gauge_basis, gauge_coordinates
@@ -59,11 +59,11 @@ class Sector:
                 add_to(vector, {column: 1}, -1)
                 self._span.add(vector, {key: -number for key, number in more.items()})
         identities = len(self._span)
-        exchanges = list(_exchanges([run for run in equal if self.fields[run[0]].flavours], len(self.fields)))
+        orbit = list(exchanges([run for run in equal if self.fields[run[0]].flavours], len(self.fields)))
         for structure in self._candidates(derivatives) if identities < len(columns) else ():
             for wires in sorted(self._wirings, key=partial(_crossings, structure)):
                 op = canonical(self.fields, structure, wires)[0]
-                members = (((op, inverse(places)), *self._split(op.lorentz, op.wiring, places)) for places in exchanges)
+                members = (((op, inverse(places)), *self._split(op.lorentz, op.wiring, places)) for places in orbit)
                 if self._span.add_orbit(members):
                     self.operators.append(op)
             if len(self._span) == len(columns):
@@ -143,14 +143,6 @@ class Sector:
 @cache
 def sector(fields: tuple[Species, ...], derivatives: int, on_shell: bool) -> Sector:
     return Sector(fields, derivatives, on_shell)
-
-
-def _exchanges(classes: list[range], size: int) -> Iterator[Places]:
-    for choice in product(*map(permutations, classes)):
-        places = list(range(size))
-        for run, order in zip(classes, choice):
-            places[run.start : run.stop] = order
-        yield tuple(places)
 
 
 def _crossings(structure: Lorentz, wires: Wiring) -> int:

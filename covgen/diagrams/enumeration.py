@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from covgen.algebra.permutations import pairings
 from covgen.diagrams.diagram import Diagram, End, Line, Vertex
 from covgen.diagrams.loops import Loop, compositions
 
@@ -85,13 +86,5 @@ def _contracted(
     squares = {(a, b) for a, b in itertools.combinations(ps, 2) if b[0] - a[0] in (2, 2 * len(steps) - 2)}
     for count in range(len(ends) % 2, len(optional) + 1, 2) if vertices else ():
         for slashed in itertools.combinations(optional, count):
-            for pairs in _pairings(sorted([*ends, *slashed]), set() if keep_squares else squares):
+            for pairs in pairings(sorted([*ends, *slashed]), set() if keep_squares else squares):
                 yield Diagram(tuple(propagators), tuple(vertices), pairs)
-
-
-def _pairings(ends: list[End], forbidden: set[tuple[End, End]]) -> Iterator[tuple[tuple[End, End], ...]]:
-    if not ends:
-        yield ()
-    for other in range(1, len(ends)):
-        if (pair := (ends[0], ends[other])) not in forbidden:
-            yield from ((pair, *rest) for rest in _pairings(ends[1:other] + ends[other + 1 :], forbidden))

@@ -5,14 +5,13 @@ With G' = −i g F and e = iε:   F = i G'/g,   ε = −i e,   σ^{μν} = i Γ^
 
 import warnings
 from collections.abc import Sequence
-from itertools import permutations, product
 from math import factorial, prod
 
 from covgen.algebra import flavour, lorentz, polynomial, wiring
 from covgen.algebra.expression import Expression, Image
 from covgen.algebra.flavour import Flavour, Tensor
 from covgen.algebra.operators import Operator, Places
-from covgen.algebra.permutations import inverse, runs
+from covgen.algebra.permutations import exchanges, inverse, runs
 from covgen.algebra.polynomial import Polynomial
 from covgen.algebra.symbols import UNIT, Symbol
 from covgen.errors import CovgenWarning
@@ -156,14 +155,11 @@ def _automorphisms(operator: Operator) -> Image:
     if prod(factorial(len(run)) for run in classes) > _MOST_EXCHANGES:
         classes = []
     found: Image = []
-    for choice in product(*map(permutations, classes)):
-        order = list(range(len(operator.fields)))
-        for run, exchanged in zip(classes, choice):
-            order[run.start : run.stop] = exchanged
-        structure, sign = lorentz.permute(operator.lorentz, tuple(order))
-        wires, parity = wiring.permute(operator.wiring, tuple(order))
+    for order in exchanges(classes, len(operator.fields)):
+        structure, sign = lorentz.permute(operator.lorentz, order)
+        wires, parity = wiring.permute(operator.wiring, order)
         if (structure, wires) == (operator.lorentz, operator.wiring):
-            found.append((operator, sign * parity, tuple(order)))
+            found.append((operator, sign * parity, order))
     return found
 
 
